@@ -1,0 +1,25 @@
+#!/bin/bash
+# Joins migrations/ and sql/ into the install script, and an update script from each earlier release.
+# Usage: join-sql.sh SOURCE_DIR OUTPUT_DIR
+set -euo pipefail
+export LC_ALL=C
+source_dir=$1
+output_dir=$2
+version=$(<"$source_dir/control/version")
+mapfile -t releases < <({ ls "$source_dir/migrations"; echo "$version"; } | sort -uV)
+
+# Prints the steps of the given releases, then every function, view and grant in its current form.
+join() {
+  printf '\\echo Use CREATE EXTENSION or ALTER EXTENSION to load this file. \\quit\n'
+  for release in "$@"; do
+    if [ -d "$source_dir/migrations/$release" ]; then cat "$source_dir/migrations/$release"/*.sql; fi
+  done
+  cat "$source_dir"/sql/*.sql
+}
+
+mkdir -p "$output_dir"
+rm -f "$output_dir"/errand--*.sql
+join "${releases[@]}" >"$output_dir/errand--$version.sql"
+for ((i = 0; i < ${#releases[@]} - 1; i++)); do
+  join "${releases[@]:i+1}" >"$output_dir/errand--${releases[i]}--$version.sql"
+done

@@ -1,0 +1,39 @@
+#!/bin/bash
+# Runs the named checks, or all of them. Each runs even if an earlier one failed.
+# Usage: lint.sh [format|shell|python|sql|tidy]...
+set -uo pipefail
+cd "$(dirname "$0")/.." || exit
+
+sources() {
+  local names=()
+  for pattern in "$@"; do names+=(-o -name "$pattern"); done
+  find . \( -name 'build*' -type d -o -name node_modules -o -name .git \) -prune -o \( "${names[@]:1}" \) -type f -print0
+}
+
+check() {
+  case $1 in
+    format) sources '*.cpp' '*.h' | xargs -0 clang-format --dry-run --Werror ;;
+    shell) sources '*.sh' | xargs -0 shellcheck -x .ci/run ;;
+    python)
+      /usr/bin/python3 -m flake8 &&
+        sources '*.py' | grep -zv '^./tests/' | xargs -0 /usr/bin/python3 -m mypy --scripts-are-modules
+      ;;
+    sql)
+      ERRAND_SERVER=lint ERRAND_SERVER_END=remove scripts/with-server.sh \
+        psql -Xq -v ON_ERROR_STOP=1 -d errand_template -f scripts/check-plpgsql.sql
+      ;;
+    tidy) /usr/bin/python3 scripts/tidy.py ;;
+    *) false ;;
+  esac
+}
+
+[ $# -gt 0 ] || set -- format shell python sql tidy
+failed=()
+for name in "$@"; do
+  echo "lint: $name"
+  check "$name" || failed+=("$name")
+done
+if [ ${#failed[@]} -gt 0 ]; then
+  echo "lint failed: ${failed[*]}" >&2
+  exit 1
+fi
