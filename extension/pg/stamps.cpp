@@ -1,0 +1,164 @@
+#include "pg/stamps.h"
+
+#include <set>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "pg/call.h"
+#include "pg/catalog.h"
+#include "pg/server.h"
+
+extern "C" {
+#include <access/heapam.h>
+#include <catalog/indexing.h>
+#include <commands/trigger.h>
+#include <utils/acl.h>
+}
+
+namespace errand::pg {
+namespace {
+
+enum StampColumn { kScopeColumn = 1, kKeyColumn, kStampColumn };
+
+// What this transaction has done to watched tables.
+struct Edits {
+  // Statements between their BEFORE and AFTER triggers, whose rows may not be stamped yet.
+  std::vector<SubTransactionId> running;
+  CommandId last_command = InvalidCommandId;
+  // Stamps that nobody has read yet. Further edits can share them, which keeps bulk loads linear.
+  std::set<std::pair<std::string, int64_t>> unread;
+};
+Edits edits;
+
+// Calls `visit(table, tuple, slot)` under the guard, for one key or for the whole scope.
+template <typename Visit>
+void scan_stamps(std::string_view scope, const int64_t* key, Snapshot snapshot, LOCKMODE lock, Visit visit) {
+  const Oid table_id = catalog().stamp_table;
+  const Oid index_id = catalog().stamp_index;
+  guarded([&] {
+    ScanKeyData keys[2];
+    text* scope_text = cstring_to_text_with_len(scope.data(), static_cast<int>(scope.size()));
+    ScanKeyInit(&keys[0], kScopeColumn, BTEqualStrategyNumber, F_TEXTEQ, PointerGetDatum(scope_text));
+    ScanKeyInit(&keys[1], kKeyColumn, BTEqualStrategyNumber, F_INT8EQ, Int64GetDatum(key != nullptr ? *key : 0));
+    Relation table = table_open(table_id, lock);
+    SysScanDesc scan = systable_beginscan(table, index_id, true, snapshot, key != nullptr ? 2 : 1, keys);
+    while (HeapTuple tuple = systable_getnext(scan)) visit(table, tuple, scan->slot);
+    systable_endscan(scan);
+    table_close(table, NoLock);
+    pfree(scope_text);
+  });
+}
+
+int64_t stamp_column(Relation table, HeapTuple tuple, StampColumn column) {
+  bool null = false;
+  return DatumGetInt64(heap_getattr(tuple, column, RelationGetDescr(table), &null));
+}
+
+// Adds a fresh stamp, and removes those that it stands in for. One that another editor is removing is
+// left alone, so editors never wait for each other.
+void renew(const std::string& scope, int64_t key) {
+  if (edits.unread.contains({scope, key})) return;
+  Snapshot seen = guarded([] { return ActiveSnapshotSet() ? GetActiveSnapshot() : GetTransactionSnapshot(); });
+  scan_stamps(scope, &key, SnapshotSelf, RowExclusiveLock, [&](Relation table, HeapTuple tuple, TupleTableSlot* slot) {
+    if (!table_tuple_satisfies_snapshot(table, slot, seen)) return;
+    TM_FailureData ignored;
+    table_tuple_delete(table, &tuple->t_self, GetCurrentCommandId(true), seen, InvalidSnapshot, false, &ignored, false);
+  });
+
+  const Oid table_id = catalog().stamp_table;
+  guarded([&] {
+    int64 stamp = 0;
+    if (!pg_strong_random(&stamp, sizeof stamp)) elog(ERROR, "could not draw a revision stamp");
+    Datum datums[] = {CStringGetTextDatum(scope.c_str()), Int64GetDatum(key), Int64GetDatum(stamp)};
+    bool nulls[] = {false, false, false};
+    Relation table = table_open(table_id, RowExclusiveLock);
+    CatalogTupleInsert(table, heap_form_tuple(RelationGetDescr(table), datums, nulls));
+    table_close(table, NoLock);
+  });
+  edits.unread.emplace(scope, key);
+}
+
+void renew_whole_scope(const std::string& scope) {
+  List* keys = NIL;
+  scan_stamps(scope, nullptr, SnapshotSelf, RowExclusiveLock, [&](Relation table, HeapTuple tuple, TupleTableSlot*) {
+    keys = lappend(keys, DatumGetPointer(Int64GetDatum(stamp_column(table, tuple, kKeyColumn))));
+  });
+  for (int i = 0; i < list_length(keys); ++i) renew(scope, DatumGetInt64(PointerGetDatum(list_nth(keys, i))));
+}
+
+void renew_for_row(const TriggerData& event, HeapTuple row) {
+  if (row == nullptr) return;
+  int64_t key = 0;
+  if (event.tg_trigger->tgnargs > 1) {
+    TupleDesc columns = RelationGetDescr(event.tg_relation);
+    const int column = SPI_fnumber(columns, event.tg_trigger->tgargs[1]);
+    if (column <= 0) throw Error(Fault::wrong_state, "a watched table has lost its key column");
+    bool null = false;
+    const Datum datum = heap_getattr(row, column, columns, &null);
+    key = Field(datum, SPI_gettypeid(columns, column), null).integer_or(0);
+  }
+  renew(event.tg_trigger->tgargs[0], key);
+}
+
+bool snapshot_is_past_own_edits() {
+  if (!edits.running.empty()) return false;
+  return edits.last_command == InvalidCommandId || GetActiveSnapshot()->curcid > edits.last_command;
+}
+
+bool may_trust(std::string_view scope) {
+  bool watched = false;
+  for (const WatchedTable& each : catalog().watched) {
+    if (each.scope != scope) continue;
+    watched = true;
+    const AclResult access = guarded([&] { return pg_class_aclcheck(each.table, GetUserId(), ACL_SELECT); });
+    if (!each.reliable || access != ACLCHECK_OK) return false;
+  }
+  return watched;
+}
+
+void on_transaction_event(XactEvent event, void*) {
+  if (event == XACT_EVENT_COMMIT || event == XACT_EVENT_ABORT || event == XACT_EVENT_PREPARE) edits = {};
+}
+
+void on_savepoint_event(SubXactEvent event, SubTransactionId id, SubTransactionId, void*) {
+  edits.unread.clear();
+  if (event == SUBXACT_EVENT_ABORT_SUB) std::erase_if(edits.running, [&](SubTransactionId in) { return in >= id; });
+}
+
+}  // namespace
+
+Revision revision(std::string_view scope, int64_t key) {
+  if (!ActiveSnapshotSet() || !snapshot_is_past_own_edits() || !may_trust(scope)) return {0, false};
+  if (!edits.unread.empty()) edits.unread.erase({std::string(scope), key});
+  uint64_t sum = catalog().fingerprint;
+  scan_stamps(scope, &key, GetActiveSnapshot(), AccessShareLock, [&](Relation table, HeapTuple tuple, TupleTableSlot*) {
+    sum += static_cast<uint64_t>(stamp_column(table, tuple, kStampColumn));
+  });
+  return {sum, true};
+}
+
+void follow_transactions() {
+  RegisterXactCallback(on_transaction_event, nullptr);
+  RegisterSubXactCallback(on_savepoint_event, nullptr);
+}
+
+// The trigger of errand._watch(). Its arguments are the scope and, if there is one, the key column.
+ERRAND_FUNCTION(errand_stamp) {
+  require(CALLED_AS_TRIGGER(call.info()), "errand._stamp() is a trigger function");
+  const TriggerData& event = *reinterpret_cast<TriggerData*>(call.info()->context);
+  require(event.tg_trigger->tgnargs > 0, "errand._stamp() needs a scope");
+  edits.last_command = guarded([] { return GetCurrentCommandId(true); });
+
+  if (TRIGGER_FIRED_FOR_ROW(event.tg_event)) {
+    renew_for_row(event, event.tg_trigtuple);
+    renew_for_row(event, event.tg_newtuple);
+  } else if (TRIGGER_FIRED_BEFORE(event.tg_event)) {
+    edits.running.push_back(GetCurrentSubTransactionId());
+  } else {
+    if (TRIGGER_FIRED_BY_TRUNCATE(event.tg_event)) renew_whole_scope(event.tg_trigger->tgargs[0]);
+    if (!edits.running.empty()) edits.running.pop_back();
+  }
+}
+
+}  // namespace errand::pg
