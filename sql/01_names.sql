@@ -1,0 +1,56 @@
+CREATE OR REPLACE FUNCTION _place_id(name text, kinds text[] DEFAULT NULL) RETURNS bigint
+AS 'MODULE_PATHNAME', 'errand_place_id' LANGUAGE c STABLE PARALLEL SAFE;
+COMMENT ON FUNCTION _place_id IS 'The one place, of these kinds, that a name or a tail of a path means.';
+
+CREATE OR REPLACE FUNCTION _floor_id(name text) RETURNS bigint
+LANGUAGE sql STABLE PARALLEL SAFE RETURN _place_id(name, '{floor}');
+COMMENT ON FUNCTION _floor_id IS 'The one floor that a name or a tail of a path means.';
+
+CREATE OR REPLACE FUNCTION _robot_id(name text) RETURNS bigint
+AS 'MODULE_PATHNAME', 'errand_robot_id' LANGUAGE c STABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION _robot_id IS 'The robot of that name.';
+
+CREATE OR REPLACE FUNCTION _object_ids(object text) RETURNS bigint[]
+AS 'MODULE_PATHNAME', 'errand_object_ids' LANGUAGE c STABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION _object_ids IS 'The object with that tag, or else all with that name. Never empty.';
+
+CREATE OR REPLACE FUNCTION _place_path(place_id bigint) RETURNS text
+AS 'MODULE_PATHNAME', 'errand_place_path' LANGUAGE c STABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION _place_path IS 'The whole path of a place, which names no other.';
+
+CREATE OR REPLACE FUNCTION _floor_of(place_id bigint) RETURNS bigint
+AS 'MODULE_PATHNAME', 'errand_floor_of' LANGUAGE c STABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION _floor_of IS 'The floor that is or holds a place.';
+
+CREATE OR REPLACE FUNCTION _place_pose(place_id bigint, OUT x float8, OUT y float8, OUT yaw float8)
+AS 'MODULE_PATHNAME', 'errand_place_pose' LANGUAGE c STABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION _place_pose IS 'The frame of a place in floor coordinates.';
+
+CREATE OR REPLACE FUNCTION _to_floor(place_id bigint, shape geometry) RETURNS geometry
+LANGUAGE sql STABLE STRICT PARALLEL SAFE
+RETURN (SELECT ST_Affine(shape, cos(yaw), -sin(yaw), sin(yaw), cos(yaw), x, y) FROM _place_pose(place_id));
+COMMENT ON FUNCTION _to_floor IS 'Turns a geometry in the frame of a place into floor coordinates.';
+
+CREATE OR REPLACE FUNCTION _to_place(place_id bigint, shape geometry) RETURNS geometry
+LANGUAGE sql STABLE STRICT PARALLEL SAFE
+RETURN (SELECT ST_Affine(ST_Translate(ST_Force2D(shape), -x, -y), cos(yaw), sin(yaw), -sin(yaw), cos(yaw), 0, 0)
+        FROM _place_pose(place_id));
+COMMENT ON FUNCTION _to_place IS 'Turns a geometry in floor coordinates into the frame of a place.';
+
+CREATE OR REPLACE FUNCTION _acting_robot(name text) RETURNS bigint
+LANGUAGE plpgsql STABLE STRICT SET search_path FROM CURRENT AS $$
+DECLARE
+  -- Unlike current_user, this stays the caller inside a SECURITY DEFINER function.
+  caller text := coalesce(nullif(current_setting('role'), 'none'), session_user);
+  acting bigint := _robot_id(name);
+BEGIN
+  IF pg_has_role(caller, 'errand_operator', 'USAGE')
+     OR EXISTS (SELECT FROM robot r WHERE r.id = acting AND coalesce(r.login, r.name) = caller) THEN
+    RETURN acting;
+  END IF;
+  RAISE insufficient_privilege USING
+    MESSAGE = format('role "%s" may not act as robot "%s"', caller, name),
+    HINT = 'Log in as the role that errand.robot.login names for this robot.';
+END
+$$;
+COMMENT ON FUNCTION _acting_robot IS 'The id of a robot, if the caller is its login or an operator.';
