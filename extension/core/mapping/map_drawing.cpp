@@ -1,0 +1,62 @@
+#include "core/mapping/map_drawing.h"
+
+#include "core/base/cancel.h"
+#include "core/mapping/laser_model.h"
+#include "core/mapping/sonar_model.h"
+
+namespace errand::mapping {
+namespace {
+
+struct PlacedScan {
+  const Scan& scan;
+  Pose sensor;
+};
+
+Box area_seen(const std::vector<PlacedScan>& placed) {
+  Box area;
+  for (const auto& [scan, sensor] : placed) {
+    poll_cancel();
+    area.include(sensor.position());
+    for (size_t beam = 0; beam < scan.ranges.size(); ++beam) {
+      if (!scan.has_echo(beam)) continue;
+      if (scan.is_sonar()) {
+        const Box cone = sonar_bounds(scan, beam, sensor);
+        area.include(cone.low);
+        area.include(cone.high);
+      } else {
+        area.include(sensor.position() + polar(scan.ranges[beam], sensor.yaw + scan.angle(beam)));
+      }
+    }
+  }
+  return area;
+}
+
+}  // namespace
+
+EvidenceGrid draw_map(std::span<const Run> runs, const RunPoses& poses, double resolution,
+                      const Progress& progress) {
+  std::vector<PlacedScan> placed;
+  for (size_t run = 0; run < runs.size(); ++run) {
+    for (const size_t index : scanning_indices(runs[run])) {
+      const Scan& scan = runs[run].scans[index];
+      placed.push_back({scan, poses[run][index].to_parent(scan.mount)});
+    }
+  }
+  EvidenceGrid evidence(area_seen(placed), resolution);
+  LaserModel laser(evidence);
+  double done = 0;
+  for (const auto& [scan, sensor] : placed) {
+    progress("drawing the map", done++ / static_cast<double>(placed.size()));
+    if (scan.is_sonar()) {
+      add_sonar_empty(evidence, scan, sensor);
+    } else {
+      laser.add(scan, sensor);
+    }
+  }
+  for (const auto& [scan, sensor] : placed) {
+    if (scan.is_sonar()) add_sonar_occupied(evidence, scan, sensor);
+  }
+  return evidence;
+}
+
+}  // namespace errand::mapping
