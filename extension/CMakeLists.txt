@@ -1,7 +1,8 @@
 # A static library, so that each program takes only the files that it uses.
 file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS core/*.cpp)
 add_library(errand_core STATIC ${core_sources})
-target_link_libraries(errand_core PUBLIC fmt::fmt PRIVATE errand_opencv PkgConfig::highway PkgConfig::eigen)
+target_link_libraries(errand_core PUBLIC fmt::fmt PRIVATE errand_opencv PkgConfig::highway PkgConfig::eigen
+                      PkgConfig::icu)
 
 # Only pg/ can see PostgreSQL's headers.
 file(GLOB_RECURSE pg_sources CONFIGURE_DEPENDS pg/*.cpp)

@@ -46,7 +46,8 @@ int sqlstate(Fault fault) {
 // Cuts the text at the end of the buffer or at the first byte that is not UTF-8.
 template <size_t N>
 void copy_text(char (&to)[N], const char* from) {
-  const int size = pg_encoding_verifymbstr(PG_UTF8, from, static_cast<int>(std::min(std::strlen(from), N - 1)));
+  const int size =
+      pg_encoding_verifymbstr(PG_UTF8, from, static_cast<int>(std::min(std::strlen(from), N - 1)));
   std::memcpy(to, from, size);
   to[size] = '\0';
 }

@@ -50,7 +50,9 @@ void evict_down_to(size_t bytes) {
   }
 }
 
-size_t cap_bytes() { return static_cast<size_t>(cap_kilobytes) * 1024; }
+size_t cap_bytes() {
+  return static_cast<size_t>(cap_kilobytes) * 1024;
+}
 
 }  // namespace
 
@@ -81,8 +83,8 @@ void settle(CacheEntry& entry) {
 
 void define_cache_setting() {
   DefineCustomIntVariable("errand.cache_size", "Memory that each backend may keep compiled maps in.",
-                          "0 turns the cache off.", &cap_kilobytes, kDefaultCapKilobytes, 0, INT_MAX, PGC_USERSET,
-                          GUC_UNIT_KB, nullptr, nullptr, nullptr);
+                          "0 turns the cache off.", &cap_kilobytes, kDefaultCapKilobytes, 0, INT_MAX,
+                          PGC_USERSET, GUC_UNIT_KB, nullptr, nullptr, nullptr);
   MarkGUCPrefixReserved("errand");
 }
 
@@ -91,7 +93,8 @@ ERRAND_FUNCTION(errand_cache_entries) {
   evict_down_to(cap_bytes());
   for (const auto& entry : store().by_recency) {
     if (entry->value == nullptr) continue;
-    call.add_row({entry->key.kind, entry->key.id, entry->key.variant, entry->bytes, entry->hits, entry->misses});
+    call.add_row(
+        {entry->key.kind, entry->key.id, entry->key.variant, entry->bytes, entry->hits, entry->misses});
   }
 }
 

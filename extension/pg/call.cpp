@@ -60,7 +60,8 @@ void report(int level, const std::string& message) {
 
 Field Call::operator[](int argument) const {
   FunctionCallInfo fcinfo = state_.info;
-  if (argument >= PG_NARGS()) throw Error(Fault::wrong_state, "a function is declared with too few arguments");
+  if (argument >= PG_NARGS())
+    throw Error(Fault::wrong_state, "a function is declared with too few arguments");
   return {PG_GETARG_DATUM(argument), get_fn_expr_argtype(fcinfo->flinfo, argument), PG_ARGISNULL(argument)};
 }
 
@@ -100,16 +101,23 @@ void Call::add_row(std::initializer_list<Value> columns) {
       tuplestore_putvalues(state_.rows, state_.columns, datums.data(), nulls.data());
       MemoryContextReset(state_.row_context);
     } else {
-      state_.result = HeapTupleGetDatum(heap_form_tuple(BlessTupleDesc(state_.columns), datums.data(), nulls.data()));
+      state_.result =
+          HeapTupleGetDatum(heap_form_tuple(BlessTupleDesc(state_.columns), datums.data(), nulls.data()));
       state_.has_result = true;
     }
   });
 }
 
-FunctionCallInfoBaseData* Call::info() const { return state_.info; }
+FunctionCallInfoBaseData* Call::info() const {
+  return state_.info;
+}
 
-void notice(const std::string& message) { report(NOTICE, message); }
+void notice(const std::string& message) {
+  report(NOTICE, message);
+}
 
-void warning(const std::string& message) { report(WARNING, message); }
+void warning(const std::string& message) {
+  report(WARNING, message);
+}
 
 }  // namespace errand::pg

@@ -43,10 +43,12 @@ const void* calling_convention();
 #define ERRAND_EXPORT extern "C" __attribute__((visibility("default")))
 
 // Defines the C entry point `name`. The block that follows is its body, and sees `call`.
-#define ERRAND_FUNCTION(name)                                                            \
-  static void name##_body(::errand::pg::Call&);                                          \
-  ERRAND_EXPORT const void* pg_finfo_##name() { return ::errand::pg::calling_convention(); } \
-  ERRAND_EXPORT uintptr_t name(FunctionCallInfoBaseData* info) {                         \
-    return ::errand::pg::enter(info, name##_body);                                       \
-  }                                                                                      \
+#define ERRAND_FUNCTION(name)                                    \
+  static void name##_body(::errand::pg::Call&);                  \
+  ERRAND_EXPORT const void* pg_finfo_##name() {                  \
+    return ::errand::pg::calling_convention();                   \
+  }                                                              \
+  ERRAND_EXPORT uintptr_t name(FunctionCallInfoBaseData* info) { \
+    return ::errand::pg::enter(info, name##_body);               \
+  }                                                              \
   static void name##_body([[maybe_unused]] ::errand::pg::Call& call)

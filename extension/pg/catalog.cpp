@@ -29,8 +29,10 @@ uint64_t known_at = 0;
 template <typename Visit>
 void scan_catalog(Oid table, Visit visit) {
   Relation relation = guarded([&] { return table_open(table, AccessShareLock); });
-  SysScanDesc scan = guarded([&] { return systable_beginscan(relation, InvalidOid, false, nullptr, 0, nullptr); });
-  while (HeapTuple tuple = guarded([&] { return systable_getnext(scan); })) visit(tuple, RelationGetDescr(relation));
+  SysScanDesc scan =
+      guarded([&] { return systable_beginscan(relation, InvalidOid, false, nullptr, 0, nullptr); });
+  while (HeapTuple tuple = guarded([&] { return systable_getnext(scan); }))
+    visit(tuple, RelationGetDescr(relation));
   guarded([&] {
     systable_endscan(scan);
     table_close(relation, AccessShareLock);
@@ -40,7 +42,8 @@ void scan_catalog(Oid table, Visit visit) {
 std::string read_installed_version() {
   std::string version;
   scan_catalog(ExtensionRelationId, [&](HeapTuple tuple, TupleDesc columns) {
-    if (std::strcmp(NameStr(reinterpret_cast<Form_pg_extension>(GETSTRUCT(tuple))->extname), "errand") != 0) return;
+    if (std::strcmp(NameStr(reinterpret_cast<Form_pg_extension>(GETSTRUCT(tuple))->extname), "errand") != 0)
+      return;
     bool null = false;
     const Datum datum = heap_getattr(tuple, Anum_pg_extension_extversion, columns, &null);
     version = Field(datum, TEXTOID, null).text();
@@ -61,8 +64,8 @@ FormData_pg_class class_row(Oid table) {
 
 Oid stamp_function(Oid schema) {
   return guarded([&] {
-    return GetSysCacheOid3(PROCNAMEARGSNSP, 1, CStringGetDatum("_stamp"), PointerGetDatum(buildoidvector(nullptr, 0)),
-                           ObjectIdGetDatum(schema));
+    return GetSysCacheOid3(PROCNAMEARGSNSP, 1, CStringGetDatum("_stamp"),
+                           PointerGetDatum(buildoidvector(nullptr, 0)), ObjectIdGetDatum(schema));
   });
 }
 
@@ -87,17 +90,21 @@ void read_watched_tables(Catalog& into, Oid function) {
     const uint32 state[] = {trigger->oid, HeapTupleHeaderGetRawXmin(tuple->t_data), table.relfilenode};
     into.fingerprint += hash_bytes_extended(reinterpret_cast<const unsigned char*>(state), sizeof state, 0);
   });
-  for (size_t i = 0; i < into.watched.size(); ++i) into.watched[i].reliable &= trigger_counts[i] >= kTriggersPerWatch;
+  for (size_t i = 0; i < into.watched.size(); ++i)
+    into.watched[i].reliable &= trigger_counts[i] >= kTriggersPerWatch;
 }
 
 void on_table_change(Datum, Oid table) {
-  const bool ours = table == InvalidOid || table == known.stamp_table ||
-                    std::ranges::any_of(known.watched, [&](const WatchedTable& each) { return each.table == table; });
+  const bool ours =
+      table == InvalidOid || table == known.stamp_table ||
+      std::ranges::any_of(known.watched, [&](const WatchedTable& each) { return each.table == table; });
   if (ours || known_at != change_count) ++change_count;
 }
 
 // Creating, updating and dropping the extension all touch its functions.
-void on_function_change(Datum, int, uint32) { ++change_count; }
+void on_function_change(Datum, int, uint32) {
+  ++change_count;
+}
 
 }  // namespace
 
@@ -119,10 +126,11 @@ void check_installed_version() {
   if (creating_extension) return;
   const std::string& installed = catalog().installed_version;
   if (installed == kVersion) return;
-  throw Error(Fault::wrong_state,
-              fmt::format("the errand library is version {}, but this database has version {} of the extension",
-                          kVersion, installed),
-              "After installing a newer errand, reconnect and run ALTER EXTENSION errand UPDATE.");
+  throw Error(
+      Fault::wrong_state,
+      fmt::format("the errand library is version {}, but this database has version {} of the extension",
+                  kVersion, installed),
+      "After installing a newer errand, reconnect and run ALTER EXTENSION errand UPDATE.");
 }
 
 void follow_catalog_changes() {

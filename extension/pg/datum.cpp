@@ -31,8 +31,10 @@ Datum convert(double value, Oid type) {
 
 Datum convert(int64_t value, Oid type) {
   if (type == INT8OID) return Int64GetDatum(value);
-  if (type == INT4OID && value == static_cast<int32_t>(value)) return Int32GetDatum(static_cast<int32_t>(value));
-  if (type == INT2OID && value == static_cast<int16_t>(value)) return Int16GetDatum(static_cast<int16_t>(value));
+  if (type == INT4OID && value == static_cast<int32_t>(value))
+    return Int32GetDatum(static_cast<int32_t>(value));
+  if (type == INT2OID && value == static_cast<int16_t>(value))
+    return Int16GetDatum(static_cast<int16_t>(value));
   return convert(static_cast<double>(value), type);
 }
 
@@ -92,8 +94,8 @@ Datum convert(std::span<const T> values, Oid type) {
     bool by_value = false;
     char alignment = 0;
     get_typlenbyvalalign(element_type, &size, &by_value, &alignment);
-    return PointerGetDatum(
-        construct_array(datums.data(), static_cast<int>(datums.size()), element_type, size, by_value, alignment));
+    return PointerGetDatum(construct_array(datums.data(), static_cast<int>(datums.size()), element_type, size,
+                                           by_value, alignment));
   });
 }
 
@@ -110,8 +112,9 @@ Datum to_datum(const Value& value, Oid type) {
 }
 
 Oid natural_type(const Value& value) {
-  static constexpr Oid kByAlternative[] = {TEXTOID,      BOOLOID,        INT8OID,        FLOAT8OID,   BYTEAOID,
-                                           INT8ARRAYOID, FLOAT8ARRAYOID, FLOAT4ARRAYOID, TEXTARRAYOID};
+  static constexpr Oid kByAlternative[] = {TEXTOID,        BOOLOID,        INT8OID,
+                                           FLOAT8OID,      BYTEAOID,       INT8ARRAYOID,
+                                           FLOAT8ARRAYOID, FLOAT4ARRAYOID, TEXTARRAYOID};
   static_assert(std::size(kByAlternative) == std::variant_size_v<Value::Data>);
   return kByAlternative[value.data().index()];
 }

@@ -43,7 +43,8 @@ std::vector<T> read_array(const Field& field, Datum datum, bool stored_as_wanted
 
 void Field::expect(bool fits, const char* wanted) const {
   if (null_) throw Error(Fault::bad_argument, fmt::format("expected {}, found NULL", wanted));
-  if (!fits) throw Error(Fault::wrong_state, fmt::format("expected {}, found the type with OID {}", wanted, type_));
+  if (!fits)
+    throw Error(Fault::wrong_state, fmt::format("expected {}, found the type with OID {}", wanted, type_));
 }
 
 bool Field::boolean() const {
@@ -68,7 +69,8 @@ std::string Field::text() const {
   const Bytes raw = detoasted(datum_);
   const auto* stored = reinterpret_cast<const char*>(raw.data());
   if (GetDatabaseEncoding() == PG_UTF8) return {stored, raw.size()};
-  const char* converted = guarded([&] { return pg_server_to_any(stored, static_cast<int>(raw.size()), PG_UTF8); });
+  const char* converted =
+      guarded([&] { return pg_server_to_any(stored, static_cast<int>(raw.size()), PG_UTF8); });
   return converted == stored ? std::string(stored, raw.size()) : std::string(converted);
 }
 
@@ -96,9 +98,13 @@ Bytes Field::geometry_bytes() const {
   }));
 }
 
-Point Field::point() const { return point_from_wkb(geometry_bytes()); }
+Point Field::point() const {
+  return point_from_wkb(geometry_bytes());
+}
 
-Shape Field::shape() const { return shape_from_wkb(geometry_bytes()); }
+Shape Field::shape() const {
+  return shape_from_wkb(geometry_bytes());
+}
 
 std::vector<Field> Field::elements() const {
   expect(guarded([&] { return type_is_array(type_); }), "an array");

@@ -67,21 +67,28 @@ Rows Query::execute(std::initializer_list<Value> parameters, bool read_only) {
     const int status = SPI_execute_plan(plan_, bound.datums.data(), bound.nulls.data(), read_only, 0);
     if (status < 0) elog(ERROR, "a query failed: %s", SPI_result_code_string(status));
     for (int i = 0; i < static_cast<int>(parameters.size()); ++i) {
-      if (bound.nulls[i] == ' ' && !get_typbyval(SPI_getargtypeid(plan_, i))) pfree(DatumGetPointer(bound.datums[i]));
+      if (bound.nulls[i] == ' ' && !get_typbyval(SPI_getargtypeid(plan_, i)))
+        pfree(DatumGetPointer(bound.datums[i]));
     }
   });
   return {SPI_tuptable, SPI_processed};
 }
 
-Rows Query::read(std::initializer_list<Value> parameters) { return execute(parameters, true); }
+Rows Query::read(std::initializer_list<Value> parameters) {
+  return execute(parameters, true);
+}
 
-Rows Query::write(std::initializer_list<Value> parameters) { return execute(parameters, false); }
+Rows Query::write(std::initializer_list<Value> parameters) {
+  return execute(parameters, false);
+}
 
 void Query::for_each(std::initializer_list<Value> parameters, const std::function<void(const Row&)>& visit) {
   Bound bound = bind(parameters);
-  Portal cursor = guarded([&] { return SPI_cursor_open(nullptr, plan_, bound.datums.data(), bound.nulls.data(), true); });
+  Portal cursor =
+      guarded([&] { return SPI_cursor_open(nullptr, plan_, bound.datums.data(), bound.nulls.data(), true); });
   MemoryContext outer = CurrentMemoryContext;
-  MemoryContext batch = guarded([&] { return AllocSetContextCreate(outer, "errand batch", ALLOCSET_DEFAULT_SIZES); });
+  MemoryContext batch =
+      guarded([&] { return AllocSetContextCreate(outer, "errand batch", ALLOCSET_DEFAULT_SIZES); });
   for (bool more = true; more;) {
     guarded([&] { SPI_cursor_fetch(cursor, true, kBatchRows); });
     const Rows rows(SPI_tuptable, SPI_processed);

@@ -40,7 +40,8 @@ void scan_stamps(std::string_view scope, const int64_t* key, Snapshot snapshot, 
     ScanKeyData keys[2];
     text* scope_text = cstring_to_text_with_len(scope.data(), static_cast<int>(scope.size()));
     ScanKeyInit(&keys[0], kScopeColumn, BTEqualStrategyNumber, F_TEXTEQ, PointerGetDatum(scope_text));
-    ScanKeyInit(&keys[1], kKeyColumn, BTEqualStrategyNumber, F_INT8EQ, Int64GetDatum(key != nullptr ? *key : 0));
+    ScanKeyInit(&keys[1], kKeyColumn, BTEqualStrategyNumber, F_INT8EQ,
+                Int64GetDatum(key != nullptr ? *key : 0));
     Relation table = table_open(table_id, lock);
     SysScanDesc scan = systable_beginscan(table, index_id, true, snapshot, key != nullptr ? 2 : 1, keys);
     while (HeapTuple tuple = systable_getnext(scan)) visit(table, tuple, scan->slot);
@@ -59,12 +60,15 @@ int64_t stamp_column(Relation table, HeapTuple tuple, StampColumn column) {
 // left alone, so editors never wait for each other.
 void renew(const std::string& scope, int64_t key) {
   if (edits.unread.contains({scope, key})) return;
-  Snapshot seen = guarded([] { return ActiveSnapshotSet() ? GetActiveSnapshot() : GetTransactionSnapshot(); });
-  scan_stamps(scope, &key, SnapshotSelf, RowExclusiveLock, [&](Relation table, HeapTuple tuple, TupleTableSlot* slot) {
-    if (!table_tuple_satisfies_snapshot(table, slot, seen)) return;
-    TM_FailureData ignored;
-    table_tuple_delete(table, &tuple->t_self, GetCurrentCommandId(true), seen, InvalidSnapshot, false, &ignored, false);
-  });
+  Snapshot seen =
+      guarded([] { return ActiveSnapshotSet() ? GetActiveSnapshot() : GetTransactionSnapshot(); });
+  scan_stamps(scope, &key, SnapshotSelf, RowExclusiveLock,
+              [&](Relation table, HeapTuple tuple, TupleTableSlot* slot) {
+                if (!table_tuple_satisfies_snapshot(table, slot, seen)) return;
+                TM_FailureData ignored;
+                table_tuple_delete(table, &tuple->t_self, GetCurrentCommandId(true), seen, InvalidSnapshot,
+                                   false, &ignored, false);
+              });
 
   const Oid table_id = catalog().stamp_table;
   guarded([&] {
@@ -81,9 +85,10 @@ void renew(const std::string& scope, int64_t key) {
 
 void renew_whole_scope(const std::string& scope) {
   List* keys = NIL;
-  scan_stamps(scope, nullptr, SnapshotSelf, RowExclusiveLock, [&](Relation table, HeapTuple tuple, TupleTableSlot*) {
-    keys = lappend(keys, DatumGetPointer(Int64GetDatum(stamp_column(table, tuple, kKeyColumn))));
-  });
+  scan_stamps(scope, nullptr, SnapshotSelf, RowExclusiveLock,
+              [&](Relation table, HeapTuple tuple, TupleTableSlot*) {
+                keys = lappend(keys, DatumGetPointer(Int64GetDatum(stamp_column(table, tuple, kKeyColumn))));
+              });
   for (int i = 0; i < list_length(keys); ++i) renew(scope, DatumGetInt64(PointerGetDatum(list_nth(keys, i))));
 }
 
@@ -123,7 +128,8 @@ void on_transaction_event(XactEvent event, void*) {
 
 void on_savepoint_event(SubXactEvent event, SubTransactionId id, SubTransactionId, void*) {
   edits.unread.clear();
-  if (event == SUBXACT_EVENT_ABORT_SUB) std::erase_if(edits.running, [&](SubTransactionId in) { return in >= id; });
+  if (event == SUBXACT_EVENT_ABORT_SUB)
+    std::erase_if(edits.running, [&](SubTransactionId in) { return in >= id; });
 }
 
 }  // namespace
@@ -132,9 +138,10 @@ Revision revision(std::string_view scope, int64_t key) {
   if (!ActiveSnapshotSet() || !snapshot_is_past_own_edits() || !may_trust(scope)) return {0, false};
   if (!edits.unread.empty()) edits.unread.erase({std::string(scope), key});
   uint64_t sum = catalog().fingerprint;
-  scan_stamps(scope, &key, GetActiveSnapshot(), AccessShareLock, [&](Relation table, HeapTuple tuple, TupleTableSlot*) {
-    sum += static_cast<uint64_t>(stamp_column(table, tuple, kStampColumn));
-  });
+  scan_stamps(scope, &key, GetActiveSnapshot(), AccessShareLock,
+              [&](Relation table, HeapTuple tuple, TupleTableSlot*) {
+                sum += static_cast<uint64_t>(stamp_column(table, tuple, kStampColumn));
+              });
   return {sum, true};
 }
 

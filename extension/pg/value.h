@@ -74,7 +74,8 @@ class Value {
   template <typename T>
   Value(const std::vector<T>& values) : data_(std::span<const T>(values)) {}
   template <typename T>
-  Value(const std::optional<T>& value) : data_(value ? Value(*value).data_ : Value(T{}).data_), null_(!value) {}
+  Value(const std::optional<T>& value)
+      : data_(value ? Value(*value).data_ : Value(T{}).data_), null_(!value) {}
 
   const Data& data() const { return data_; }
   bool null() const { return null_; }

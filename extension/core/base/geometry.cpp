@@ -86,7 +86,9 @@ Box bounds(const Shape& shape) {
   return box;
 }
 
-double area(const Shape& shape) { return mass_of(shape).area; }
+double area(const Shape& shape) {
+  return mass_of(shape).area;
+}
 
 bool contains(const Shape& shape, Point p) {
   bool inside = false;

@@ -8,7 +8,9 @@ namespace {
 // In cells. Absorbs the rounding of an edge that was meant to lie on a cell border.
 constexpr double kEdgeSlack = 1e-6;
 
-int clamped(double value, int limit) { return static_cast<int>(std::clamp(value, 0.0, static_cast<double>(limit))); }
+int clamped(double value, int limit) {
+  return static_cast<int>(std::clamp(value, 0.0, static_cast<double>(limit)));
+}
 
 template <typename Visit>
 void for_each_grid_edge(const Frame& frame, const Shape& shape, Visit visit) {
@@ -28,7 +30,9 @@ void for_each_grid_edge(const Frame& frame, const Shape& shape, Visit visit) {
   }
 }
 
-double x_at(Point low, Point high, double y) { return low.x + (y - low.y) / (high.y - low.y) * (high.x - low.x); }
+double x_at(Point low, Point high, double y) {
+  return low.x + (y - low.y) / (high.y - low.y) * (high.x - low.x);
+}
 
 }  // namespace
 
@@ -39,12 +43,16 @@ Rect cells_under(const Frame& frame, const Box& box) {
     in_grid.include(frame.to_grid(corner));
   }
   return {clamped(in_grid.low.x - kEdgeSlack, frame.width), clamped(in_grid.low.y - kEdgeSlack, frame.height),
-          clamped(in_grid.high.x + 1 + kEdgeSlack, frame.width), clamped(in_grid.high.y + 1 + kEdgeSlack, frame.height)};
+          clamped(in_grid.high.x + 1 + kEdgeSlack, frame.width),
+          clamped(in_grid.high.y + 1 + kEdgeSlack, frame.height)};
 }
 
 Polyline outline(const Frame& frame, const Rect& rect) {
-  const auto corner = [&](int x, int y) { return frame.to_floor({static_cast<double>(x), static_cast<double>(y)}); };
-  return {corner(rect.x0, rect.y0), corner(rect.x1, rect.y0), corner(rect.x1, rect.y1), corner(rect.x0, rect.y1)};
+  const auto corner = [&](int x, int y) {
+    return frame.to_floor({static_cast<double>(x), static_cast<double>(y)});
+  };
+  return {corner(rect.x0, rect.y0), corner(rect.x1, rect.y0), corner(rect.x1, rect.y1),
+          corner(rect.x0, rect.y1)};
 }
 
 void cells_inside(const Frame& frame, const Shape& shape, const RunVisitor& visit) {

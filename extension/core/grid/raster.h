@@ -20,7 +20,9 @@ struct Rect {
   bool empty() const { return x1 <= x0 || y1 <= y0; }
   size_t size() const { return empty() ? 0 : static_cast<size_t>(width()) * static_cast<size_t>(height()); }
   bool contains(Cell c) const { return c.x >= x0 && c.x < x1 && c.y >= y0 && c.y < y1; }
-  size_t index(Cell c) const { return static_cast<size_t>(c.y - y0) * static_cast<size_t>(width()) + (c.x - x0); }
+  size_t index(Cell c) const {
+    return static_cast<size_t>(c.y - y0) * static_cast<size_t>(width()) + (c.x - x0);
+  }
   Rect grown(int margin) const { return {x0 - margin, y0 - margin, x1 + margin, y1 + margin}; }
   Rect within(const Rect& other) const {
     return {std::max(x0, other.x0), std::max(y0, other.y0), std::min(x1, other.x1), std::min(y1, other.y1)};
@@ -31,8 +33,12 @@ struct Rect {
   }
 };
 
-inline Rect whole(const Frame& frame) { return {0, 0, frame.width, frame.height}; }
-inline Rect rect_of(Cell cell) { return {cell.x, cell.y, cell.x + 1, cell.y + 1}; }
+inline Rect whole(const Frame& frame) {
+  return {0, 0, frame.width, frame.height};
+}
+inline Rect rect_of(Cell cell) {
+  return {cell.x, cell.y, cell.x + 1, cell.y + 1};
+}
 
 // The cells of the frame that a box in floor coordinates may touch.
 Rect cells_under(const Frame& frame, const Box& box);

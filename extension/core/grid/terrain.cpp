@@ -19,8 +19,12 @@ constexpr double kFloorNoiseMetres = 0.03;
 constexpr int kSmallestGapCentimetres = 10;
 constexpr double kHighestMetres = 600;
 
-uint16_t centimetres_down(double metres) { return static_cast<uint16_t>(std::floor(metres * 100 + 1e-6)); }
-uint16_t centimetres_up(double metres) { return static_cast<uint16_t>(std::ceil(metres * 100 - 1e-6)); }
+uint16_t centimetres_down(double metres) {
+  return static_cast<uint16_t>(std::floor(metres * 100 + 1e-6));
+}
+uint16_t centimetres_up(double metres) {
+  return static_cast<uint16_t>(std::ceil(metres * 100 - 1e-6));
+}
 
 void add_interval(std::vector<Interval>& solid, Interval added) {
   if (solid.empty() || added.low > solid.back().high + kSmallestGapCentimetres) {
@@ -67,7 +71,8 @@ OccupancyGrid Terrain::translated(const std::vector<uint8_t>& value_of_code) con
   grid.cells = large_vector<uint8_t>(frame_.size());
   for (int y = 0; y < frame_.height; ++y) {
     poll_cancel();
-    std::transform(row(y), row(y) + frame_.width, &grid.at({0, y}), [&](Code code) { return value_of_code[code]; });
+    std::transform(row(y), row(y) + frame_.width, &grid.at({0, y}),
+                   [&](Code code) { return value_of_code[code]; });
   }
   return grid;
 }
@@ -93,11 +98,13 @@ size_t Terrain::add_heights(std::span<const double> points, bool from_floor) {
     poll_cancel();
     const double z = points[i + 2];
     if (!std::isfinite(points[i]) || !std::isfinite(points[i + 1]) || !(std::abs(z) <= kHighestMetres)) {
-      throw Error(Fault::bad_argument, fmt::format("point {} is not finite, or is more than 600 m from the floor", i / 3 + 1));
+      throw Error(Fault::bad_argument,
+                  fmt::format("point {} is not finite, or is more than 600 m from the floor", i / 3 + 1));
     }
     const std::optional<Cell> cell = frame_.cell_at({points[i], points[i + 1]});
     if (!cell || z < kFloorNoiseMetres) continue;
-    by_row[cell->y].emplace_back(cell->x, Interval{from_floor ? uint16_t{0} : centimetres_down(z), centimetres_up(z)});
+    by_row[cell->y].emplace_back(cell->x,
+                                 Interval{from_floor ? uint16_t{0} : centimetres_down(z), centimetres_up(z)});
   }
 
   size_t changed = 0;

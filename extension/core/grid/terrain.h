@@ -62,5 +62,4 @@ class Terrain {
   std::map<Column, Code> known_;
 };
 
-
 }  // namespace errand::grid

@@ -111,7 +111,9 @@ std::vector<uint8_t> encode_tile(const Tile& tile) {
   out.fixed(kMagic, sizeof kMagic);
   out.fixed(kFormatVersion, 1);
   for (const int size : {tile.grid.width, tile.grid.height}) out.count(size);
-  for (const double real : {tile.grid.resolution, tile.grid.origin.x, tile.grid.origin.y, tile.grid.origin.yaw}) out.real(real);
+  for (const double real :
+       {tile.grid.resolution, tile.grid.origin.x, tile.grid.origin.y, tile.grid.origin.yaw})
+    out.real(real);
   for (const int size : {tile.rect.x0, tile.rect.y0, tile.rect.width(), tile.rect.height()}) out.count(size);
 
   out.count(tile.palette.size());
@@ -144,7 +146,8 @@ Tile decode_tile(std::span<const uint8_t> bytes) {
   TileReader in{bytes};
   expect_intact(in.fixed(sizeof kMagic) == kMagic, "it is not a tile");
   if (const uint64_t version = in.fixed(1); version != kFormatVersion) {
-    throw Error(Fault::damaged_data, fmt::format("its format version is {}, not {}", version, kFormatVersion));
+    throw Error(Fault::damaged_data,
+                fmt::format("its format version is {}, not {}", version, kFormatVersion));
   }
   const uint64_t checksum = TileReader{bytes.last(kChecksumBytes)}.fixed(kChecksumBytes);
   expect_intact(checksum == fnv1a(bytes.first(bytes.size() - kChecksumBytes)), "its checksum is wrong");

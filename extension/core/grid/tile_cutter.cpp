@@ -21,7 +21,8 @@ class TileCutter {
 
   // Takes the cells of the footprint that are not taken yet, and returns a rectangle round them.
   Rect claim(const Shape& footprint, Owner owner) {
-    cells_inside(frame_, footprint, [&](int y, int x0, int x1) { std::replace(row(y) + x0, row(y) + x1, Owner{0}, owner); });
+    cells_inside(frame_, footprint,
+                 [&](int y, int x0, int x1) { std::replace(row(y) + x0, row(y) + x1, Owner{0}, owner); });
     return cells_under(frame_, bounds(footprint));
   }
 
@@ -29,7 +30,8 @@ class TileCutter {
   Rect spread(const Rect& around, Owner owner, int reach) {
     const Rect rect = around.grown(reach).within(whole(frame_));
     for (int y = rect.y0; y < rect.y1; ++y) spread_along(row(y) + rect.x0, rect.width(), 1, owner, reach);
-    for (int x = rect.x0; x < rect.x1; ++x) spread_along(row(rect.y0) + x, rect.height(), frame_.width, owner, reach);
+    for (int x = rect.x0; x < rect.x1; ++x)
+      spread_along(row(rect.y0) + x, rect.height(), frame_.width, owner, reach);
     return rect;
   }
 
@@ -40,9 +42,10 @@ class TileCutter {
     const int up = (rect.height() + kMaxTileSide - 1) / kMaxTileSide;
     for (int j = 0; j < up; ++j) {
       for (int i = 0; i < across; ++i) {
-        const Rect piece = tightened({rect.x0 + rect.width() * i / across, rect.y0 + rect.height() * j / up,
-                                      rect.x0 + rect.width() * (i + 1) / across, rect.y0 + rect.height() * (j + 1) / up},
-                                     owner);
+        const Rect piece =
+            tightened({rect.x0 + rect.width() * i / across, rect.y0 + rect.height() * j / up,
+                       rect.x0 + rect.width() * (i + 1) / across, rect.y0 + rect.height() * (j + 1) / up},
+                      owner);
         if (!piece.empty()) emit(tile_of(piece, owner));
       }
     }
@@ -123,7 +126,8 @@ void cut_tiles(const Terrain& terrain, const world::FloorLayout& layout,
   for (size_t i = 0; i < rooms.size(); ++i) rects[i] = cutter.claim(rooms[i]->footprint, i + 1);
   for (size_t i = 0; i < rooms.size(); ++i) {
     if (rects[i].empty()) continue;
-    cutter.cut(cutter.spread(rects[i], i + 1, reach), i + 1, [&](const Tile& tile) { emit(rooms[i]->id, tile); });
+    cutter.cut(cutter.spread(rects[i], i + 1, reach), i + 1,
+               [&](const Tile& tile) { emit(rooms[i]->id, tile); });
   }
   const world::Place* rest = layout.rest_of_floor();
   cutter.cut(whole(terrain.frame()), 0,

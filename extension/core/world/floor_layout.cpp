@@ -18,9 +18,12 @@ size_t shape_bytes(const Shape& shape) {
 
 }  // namespace
 
-FloorLayout::FloorLayout(const std::vector<Place>& lineage, std::vector<Place> contents, std::vector<Place> beyond,
-                         std::vector<Link> links, std::vector<Shape> keep_out)
-    : places_{lineage.front()}, beyond_(std::move(beyond)), links_(std::move(links)), keep_out_(std::move(keep_out)) {
+FloorLayout::FloorLayout(const std::vector<Place>& lineage, std::vector<Place> contents,
+                         std::vector<Place> beyond, std::vector<Link> links, std::vector<Shape> keep_out)
+    : places_{lineage.front()},
+      beyond_(std::move(beyond)),
+      links_(std::move(links)),
+      keep_out_(std::move(keep_out)) {
   for (const Place& above : lineage) {
     places_.front().closed |= above.closed;
     above_floor_.push_back(above.id);
@@ -39,7 +42,8 @@ FloorLayout::FloorLayout(const std::vector<Place>& lineage, std::vector<Place> c
     if (is_room(place.kind) && place.footprint.empty()) {
       rest_ = ++without_footprint == 1 ? std::optional(place.id) : std::nullopt;
     } else if (is_room(place.kind)) {
-      rooms_by_area_.push_back({places_.size(), bounds(place.footprint).grown(kOnOutline), area(place.footprint)});
+      rooms_by_area_.push_back(
+          {places_.size(), bounds(place.footprint).grown(kOnOutline), area(place.footprint)});
     }
     bytes_ += sizeof(Place) + sizeof(Room) + shape_bytes(place.footprint);
     places_.push_back(std::move(place));

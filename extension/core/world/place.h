@@ -16,7 +16,9 @@ enum class Kind : uint8_t { site, building, floor, room, corridor, lift, waypoin
 
 Kind kind_from_name(std::string_view name);
 const char* name_of(Kind kind);
-inline bool is_room(Kind kind) { return kind == Kind::room || kind == Kind::corridor; }
+inline bool is_room(Kind kind) {
+  return kind == Kind::room || kind == Kind::corridor;
+}
 
 struct Place {
   Id id = 0;
@@ -52,7 +54,9 @@ struct Link {
 };
 
 // Whether something with its underside at `z_min` is in the way of a robot of that height.
-inline bool obstructs(double z_min, double robot_height) { return z_min <= 0 || z_min < robot_height; }
+inline bool obstructs(double z_min, double robot_height) {
+  return z_min <= 0 || z_min < robot_height;
+}
 
 // The places and links that one robot may not use, beyond those closed to all. Both are sorted.
 struct Bars {

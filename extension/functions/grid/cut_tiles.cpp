@@ -24,15 +24,17 @@ void return_tiles(pg::Call& call, world::Id floor, const grid::Terrain& terrain)
 
 void check_cells(pg::Bytes cells, const grid::Frame& frame) {
   if (cells.size() != frame.size()) {
-    throw Error(Fault::bad_argument, fmt::format("cells has {} bytes, but a grid of {} x {} needs {}", cells.size(),
-                                                 frame.width, frame.height, frame.size()));
+    throw Error(Fault::bad_argument, fmt::format("cells has {} bytes, but a grid of {} x {} needs {}",
+                                                 cells.size(), frame.width, frame.height, frame.size()));
   }
   for (int y = 0; y < frame.height; ++y) {
     poll_cancel();
     const pg::Bytes row = cells.subspan(frame.index({0, y}), frame.width);
-    const auto odd = std::ranges::find_if(row, [](uint8_t value) { return value > grid::kOccupied && value != grid::kUnknown; });
+    const auto odd = std::ranges::find_if(
+        row, [](uint8_t value) { return value > grid::kOccupied && value != grid::kUnknown; });
     if (odd == row.end()) continue;
-    throw Error(Fault::bad_argument, fmt::format("cell ({}, {}) has the value {}", odd - row.begin(), y, *odd),
+    throw Error(Fault::bad_argument,
+                fmt::format("cell ({}, {}) has the value {}", odd - row.begin(), y, *odd),
                 "A cell is 0 (free) to 100 (occupied), or 255 (unknown).");
   }
 }
@@ -40,7 +42,9 @@ void check_cells(pg::Bytes cells, const grid::Frame& frame) {
 }  // namespace
 
 ERRAND_FUNCTION(errand_tiles_of_cells) {
-  const grid::Frame frame{static_cast<int>(call[2].integer()), static_cast<int>(call[3].integer()), call[4].real(),
+  const grid::Frame frame{static_cast<int>(call[2].integer()),
+                          static_cast<int>(call[3].integer()),
+                          call[4].real(),
                           {call[5].real(), call[6].real(), call[7].real()}};
   grid::check_frame(frame);
   const pg::Bytes cells = call[1].bytes();
@@ -52,7 +56,8 @@ ERRAND_FUNCTION(errand_tiles_cut_again) {
   const world::Id floor = call[0].integer();
   std::optional<grid::Terrain> terrain = stored_terrain(floor);
   if (!terrain) {
-    throw Error(Fault::wrong_state, fmt::format("floor \"{}\" has no map", path_of(floor)), "Load its grid first.");
+    throw Error(Fault::wrong_state, fmt::format("floor \"{}\" has no map", path_of(floor)),
+                "Load its grid first.");
   }
   if (call[3].boolean()) terrain->clear_heights();
   terrain->add_heights(call[1].reals(), call[2].boolean());

@@ -13,7 +13,8 @@ namespace {
 grid::Tile decode_stored(world::Id id, pg::Bytes data, const std::optional<grid::Frame>& frame) {
   try {
     grid::Tile tile = grid::decode_tile(data);
-    if (tile.grid != frame) throw Error(Fault::damaged_data, "it was cut from a grid of another size or position");
+    if (tile.grid != frame)
+      throw Error(Fault::damaged_data, "it was cut from a grid of another size or position");
     return tile;
   } catch (const Error& error) {
     throw Error(Fault::damaged_data, fmt::format("tile {} is damaged: {}", id, error.what()),
@@ -24,11 +25,14 @@ grid::Tile decode_stored(world::Id id, pg::Bytes data, const std::optional<grid:
 }  // namespace
 
 std::optional<grid::Frame> grid_frame(world::Id floor) {
-  static pg::Query query("SELECT width, height, resolution, origin_x, origin_y, yaw FROM errand.grid WHERE floor_id = $1");
+  static pg::Query query(
+      "SELECT width, height, resolution, origin_x, origin_y, yaw FROM errand.grid WHERE floor_id = $1");
   const pg::Rows rows = query.read({floor});
   if (rows.empty()) return std::nullopt;
   const pg::Row row = rows[0];
-  const grid::Frame frame{static_cast<int>(row[0].integer()), static_cast<int>(row[1].integer()), row[2].real(),
+  const grid::Frame frame{static_cast<int>(row[0].integer()),
+                          static_cast<int>(row[1].integer()),
+                          row[2].real(),
                           {row[3].real(), row[4].real(), row[5].real()}};
   grid::check_frame(frame);
   return frame;
@@ -56,8 +60,10 @@ ERRAND_FUNCTION(errand_floor_grid) {
   const std::optional<grid::Terrain> terrain = stored_terrain(floor_named(call[0].text()));
   if (!terrain) return;
   const grid::Frame& frame = terrain->frame();
-  const grid::OccupancyGrid flat = call[1].null() ? terrain->occupancy() : terrain->for_height(call[1].real());
-  call.add_row({flat.cells, frame.width, frame.height, frame.resolution, frame.origin.x, frame.origin.y, frame.origin.yaw});
+  const grid::OccupancyGrid flat =
+      call[1].null() ? terrain->occupancy() : terrain->for_height(call[1].real());
+  call.add_row({flat.cells, frame.width, frame.height, frame.resolution, frame.origin.x, frame.origin.y,
+                frame.origin.yaw});
 }
 
 ERRAND_FUNCTION(errand_tile_data) {

@@ -16,7 +16,8 @@ void insert_room(std::vector<Place>& lineage, std::optional<Point> location) {
   const Place* floor = floor_in(lineage);
   if (floor == nullptr || std::ranges::any_of(lineage, world::is_room, &Place::kind)) return;
   const auto layout = floor_layout(floor->id);
-  const Place* room = location ? layout->room_at(*location) : layout->room_of(*layout->find(lineage.front().id));
+  const Place* room =
+      location ? layout->room_at(*location) : layout->room_of(*layout->find(lineage.front().id));
   if (room != nullptr) lineage.insert(lineage.begin() + (floor - lineage.data()), *room);
 }
 
@@ -27,12 +28,14 @@ struct Holders {
 
 Holders holders_of(const StoredObject& object) {
   static pg::Query carrier(
-      "SELECT name, floor_id, location FROM errand.robot LEFT JOIN errand.robot_pose ON robot_id = id WHERE id = $1");
+      "SELECT name, floor_id, location FROM errand.robot LEFT JOIN errand.robot_pose ON robot_id = id WHERE "
+      "id = $1");
   Holders holders;
   if (object.place) {
     holders.places = lineage_of(*object.place);
     const Pose frame = frame_of(holders.places);
-    insert_room(holders.places, object.location ? std::optional(frame.to_parent(*object.location)) : std::nullopt);
+    insert_room(holders.places,
+                object.location ? std::optional(frame.to_parent(*object.location)) : std::nullopt);
   }
   if (!object.robot) return holders;
   for (const pg::Row& row : carrier.read({*object.robot})) {

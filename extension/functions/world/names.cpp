@@ -22,15 +22,18 @@ constexpr size_t kMaxNameBytes = 800;
 constexpr size_t kMaxPathBytes = 64000;
 
 // Only the names that sort near the wanted one are compared, so that a miss is quick in a large table.
-#define ERRAND_NAMES_AROUND(table, filter)                                                   \
-  "(SELECT name FROM errand." table " WHERE name >= $1 " filter " ORDER BY name LIMIT 1000)" \
-  " UNION ALL "                                                                              \
+#define ERRAND_NAMES_AROUND(table, filter)                      \
+  "(SELECT name FROM errand." table " WHERE name >= $1 " filter \
+  " ORDER BY name LIMIT 1000)"                                  \
+  " UNION ALL "                                                 \
   "(SELECT name FROM errand." table " WHERE name < $1 " filter " ORDER BY name DESC LIMIT 1000)"
 
-Error unknown_name(const std::string& what, const std::string& name, const std::string& wanted, const pg::Rows& around) {
+Error unknown_name(const std::string& what, const std::string& name, const std::string& wanted,
+                   const pg::Rows& around) {
   std::vector<std::string> names;
   for (const pg::Row& row : around) names.push_back(row[0].text());
-  const std::string hint = names.empty() ? fmt::format("There is no {} yet.", what) : suggest_names(wanted, names);
+  const std::string hint =
+      names.empty() ? fmt::format("There is no {} yet.", what) : suggest_names(wanted, names);
   return {Fault::not_found, fmt::format("{} \"{}\" does not exist", what, name), hint};
 }
 
@@ -66,7 +69,8 @@ std::vector<Match> places_matching(const std::string& path) {
   return matches;
 }
 
-Error unknown_place(const std::string& name, const std::vector<Kind>& kinds, const std::vector<Match>& other_kinds) {
+Error unknown_place(const std::string& name, const std::vector<Kind>& kinds,
+                    const std::vector<Match>& other_kinds) {
   static pg::Query around(ERRAND_NAMES_AROUND("place", "AND (cardinality($2) = 0 OR kind = ANY ($2))"));
   std::vector<std::string> kind_names;
   kind_names.reserve(kinds.size());
@@ -74,7 +78,8 @@ Error unknown_place(const std::string& name, const std::vector<Kind>& kinds, con
   const std::string what = kinds.size() == 1 ? kind_names.front() : "place";
   if (!other_kinds.empty()) {
     return {Fault::not_found,
-            fmt::format("place \"{}\" is of the kind {}, which does not fit here", name, world::name_of(other_kinds[0].kind)),
+            fmt::format("place \"{}\" is of the kind {}, which does not fit here", name,
+                        world::name_of(other_kinds[0].kind)),
             fmt::format("Name a place of the kind {}.", quoted_list(kind_names, kind_names.size()))};
   }
   const std::string last = name.substr(name.rfind('/') + 1);
@@ -141,8 +146,10 @@ world::Robot robot_named(const std::string& name) {
 }
 
 std::vector<StoredObject> objects_named(const std::string& name_or_tag) {
-  static pg::Query by_tag("SELECT id, name, tag, place_id, robot_id, location, missing FROM errand.object WHERE tag = $1");
-  static pg::Query by_name("SELECT id, name, tag, place_id, robot_id, location, missing FROM errand.object WHERE name = $1");
+  static pg::Query by_tag(
+      "SELECT id, name, tag, place_id, robot_id, location, missing FROM errand.object WHERE tag = $1");
+  static pg::Query by_name(
+      "SELECT id, name, tag, place_id, robot_id, location, missing FROM errand.object WHERE name = $1");
   static pg::Query around(ERRAND_NAMES_AROUND("object", ""));
   std::vector<StoredObject> objects;
   for (pg::Query* query : {&by_tag, &by_name}) {
@@ -184,7 +191,9 @@ ERRAND_FUNCTION(errand_place_path) {
   if (const std::string path = path_of(call[0].integer()); !path.empty()) call.result(path);
 }
 
-ERRAND_FUNCTION(errand_robot_id) { call.result(robot_named(call[0].text()).id); }
+ERRAND_FUNCTION(errand_robot_id) {
+  call.result(robot_named(call[0].text()).id);
+}
 
 ERRAND_FUNCTION(errand_object_ids) {
   std::vector<Id> ids;

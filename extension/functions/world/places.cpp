@@ -36,9 +36,11 @@ std::vector<Place> contents_of(Id floor) {
 }
 
 world::FloorLayout read_layout(Id floor) {
-  static pg::Query touching("SELECT l.* FROM unnest($1) AS place, LATERAL (SELECT " ERRAND_LINK_COLUMNS
-                            ", a_id = place FROM errand.link WHERE a_id = place OR b_id = place ORDER BY id) l");
-  static pg::Query zones("SELECT area FROM errand.zone WHERE floor_id = $1 AND kind = 'keep_out' ORDER BY id");
+  static pg::Query touching(
+      "SELECT l.* FROM unnest($1) AS place, LATERAL (SELECT " ERRAND_LINK_COLUMNS
+      ", a_id = place FROM errand.link WHERE a_id = place OR b_id = place ORDER BY id) l");
+  static pg::Query zones(
+      "SELECT area FROM errand.zone WHERE floor_id = $1 AND kind = 'keep_out' ORDER BY id");
   constexpr int kFoundFromA = 11;
 
   const std::vector<Place> lineage = lineage_of(floor);
@@ -129,10 +131,11 @@ Pose frame_of(const std::vector<Place>& lineage) {
 
 std::shared_ptr<const world::FloorLayout> floor_layout(Id floor) {
   using Layout = std::shared_ptr<const world::FloorLayout>;
-  return pg::cached<const world::FloorLayout>({"layout", floor, ""}, pg::revision("places"), [&](const Layout& outdated) {
-    Layout fresh = std::make_shared<world::FloorLayout>(read_layout(floor));
-    return outdated != nullptr && *outdated == *fresh ? outdated : fresh;
-  });
+  return pg::cached<const world::FloorLayout>(
+      {"layout", floor, ""}, pg::revision("places"), [&](const Layout& outdated) {
+        Layout fresh = std::make_shared<world::FloorLayout>(read_layout(floor));
+        return outdated != nullptr && *outdated == *fresh ? outdated : fresh;
+      });
 }
 
 world::Bars bars_of(const world::Robot& robot) {

@@ -11,7 +11,8 @@
 // Reads places, links and robots from their tables.
 namespace errand::functions {
 
-#define ERRAND_PLACE_COLUMNS "id, parent_id, name, kind, footprint, x, y, yaw, z_min, z_max, closed, wait_cost, ride_cost"
+#define ERRAND_PLACE_COLUMNS \
+  "id, parent_id, name, kind, footprint, x, y, yaw, z_min, z_max, closed, wait_cost, ride_cost"
 #define ERRAND_LINK_COLUMNS "id, name, a_id, b_id, location, span, width, cost, one_way, closed, lane_graph"
 
 // Each reads a row that starts with the columns above.
