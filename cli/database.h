@@ -1,0 +1,13 @@
+#pragma once
+
+#include "cli/command.h"
+#include "connection/connection.h"
+
+namespace errand::cli {
+
+// The program's connection, opened on first use from --db and libpq's environment. The server's notices go
+// to standard error. From then on Ctrl-C cancels the running statement and ends the process, which rolls
+// back an open transaction.
+connection::Connection& database(const Arguments& arguments);
+
+}  // namespace errand::cli

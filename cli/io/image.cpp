@@ -1,0 +1,122 @@
+// GraphicsMagick is what Nav2's map server reads images with, so every pixel gets the shade it has there.
+#include "cli/io/image.h"
+
+#include <fmt/format.h>
+#include <magick/api.h>
+
+#include <algorithm>
+#include <filesystem>
+#include <memory>
+
+#include "cli/io/file.h"
+#include "cli/io/words.h"
+#include "core/grid/occupancy_grid.h"
+
+namespace errand::cli {
+namespace {
+
+using MagickImage = std::unique_ptr<::Image, decltype(&DestroyImageList)>;
+
+constexpr size_t kImageFileLimit = 1024 * kMebibyte;
+
+// The library knows many more formats, some of which are scripts. Only these decoders are ever chosen.
+const char* image_format(std::string_view bytes) {
+  if (bytes.starts_with("\x89PNG")) return "PNG";
+  if (bytes.starts_with("\xFF\xD8\xFF")) return "JPEG";
+  if (bytes.starts_with("BM")) return "BMP";
+  if (bytes.starts_with("GIF8")) return "GIF";
+  if (bytes.starts_with("II*") || bytes.starts_with(std::string_view("MM\0*", 4))) return "TIFF";
+  if (bytes.size() > 12 && bytes.starts_with("RIFF") && bytes.substr(8, 4) == "WEBP") return "WEBP";
+  if (bytes.size() > 2 && bytes[0] == 'P' && bytes[1] >= '1' && bytes[1] <= '6') return "PNM";
+  return nullptr;
+}
+
+bool start_magick() {
+  InitializeMagickEx(nullptr, MAGICK_OPT_NO_SIGNAL_HANDER, nullptr);
+  SetMagickResourceLimit(WidthResource, grid::kMaxSide);
+  SetMagickResourceLimit(HeightResource, grid::kMaxSide);
+  SetMagickResourceLimit(PixelsResource, grid::kMaxCells);
+  SetMagickResourceLimit(ThreadsResource, 1);
+  return true;
+}
+
+struct MagickFailure {
+  ExceptionInfo info{};
+
+  MagickFailure() { GetExceptionInfo(&info); }
+  ~MagickFailure() { DestroyExceptionInfo(&info); }
+  MagickFailure(const MagickFailure&) = delete;
+  MagickFailure& operator=(const MagickFailure&) = delete;
+
+  std::string_view reason() const { return info.reason == nullptr ? "no reason given" : info.reason; }
+  // A JPEG that is cut short only draws a warning, and comes back partly grey.
+  bool lost_pixels() const {
+    return info.severity >= ErrorException || reason().starts_with("Premature end");
+  }
+  bool over_limit() const { return reason().find("limit") != std::string_view::npos; }
+};
+
+MagickImage decode_image(const std::string& path) {
+  [[maybe_unused]] static const bool started = start_magick();
+  const std::string bytes = read_bytes(path, kImageFileLimit);
+  const char* format = image_format(bytes);
+  if (format == nullptr) throw file_error(path, 0, "not a PNG, PGM, BMP, JPEG, TIFF, GIF or WebP image");
+
+  const std::unique_ptr<ImageInfo, decltype(&DestroyImageInfo)> request(CloneImageInfo(nullptr),
+                                                                        &DestroyImageInfo);
+  *fmt::format_to(request->filename, "{}:", format) = '\0';
+  *fmt::format_to(request->magick, "{}", format) = '\0';
+  request->subrange = 1;  // The first frame only.
+  MagickFailure failure;
+  MagickImage image(BlobToImage(request.get(), bytes.data(), bytes.size(), &failure.info), &DestroyImageList);
+  if (image && !failure.lost_pixels()) return image;
+  if (failure.over_limit()) {
+    throw Error(Fault::over_limit,
+                fmt::format("{}: the image is over the limit of {} pixels a side or {} in all", path,
+                            grid::kMaxSide, grid::kMaxCells));
+  }
+  throw file_error(path, 0, fmt::format("the image is damaged or too large ({})", failure.reason()));
+}
+
+template <typename Sample>
+Image<Sample> read_image(const std::string& path, StorageType storage) {
+  const MagickImage source = decode_image(path);
+  MagickFailure failure;
+  const auto copy_channel = [&](const char* channel, StorageType type, void* into) {
+    if (DispatchImage(source.get(), 0, 0, source->columns, source->rows, channel, type, into,
+                      &failure.info) == MagickFail) {
+      throw file_error(path, 0, fmt::format("cannot get at the pixels ({})", failure.reason()));
+    }
+  };
+  Image<Sample> image{static_cast<int>(source->columns), static_cast<int>(source->rows), {}, {}};
+  image.grey.resize(source->columns * source->rows);
+  if (source->matte != 0) {
+    std::vector<uint8_t> alpha(image.grey.size());
+    copy_channel("A", CharPixel, alpha.data());
+    image.see_through.reserve(alpha.size());
+    for (const uint8_t opacity : alpha) image.see_through.push_back(opacity < UINT8_MAX);
+  }
+  if (SetImageType(source.get(), GrayscaleType) == MagickFail)
+    throw file_error(path, 0, "cannot make it grey");
+  copy_channel("I", storage, image.grey.data());
+  return image;
+}
+
+}  // namespace
+
+bool has_image_extension(const std::string& path) {
+  constexpr std::string_view kExtensions[] = {".png", ".pgm",  ".ppm", ".pbm",  ".pnm", ".bmp",
+                                              ".jpg", ".jpeg", ".tif", ".tiff", ".gif", ".webp"};
+  const std::string extension = ascii_lower(std::filesystem::path(path).extension().string());
+  return std::ranges::find(kExtensions, extension) != std::end(kExtensions);
+}
+
+GreyImage read_grey_image(const std::string& path) {
+  return read_image<uint8_t>(path, CharPixel);
+}
+
+DeepImage read_deep_image(const std::string& path) {
+  return read_image<uint16_t>(path, ShortPixel);
+}
+
+}  // namespace errand::cli
