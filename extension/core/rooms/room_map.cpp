@@ -1,0 +1,54 @@
+#include "core/rooms/room_map.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "core/base/error.h"
+
+namespace errand::rooms {
+
+RoomMap::RoomMap(const grid::OccupancyGrid& map) : map_(&map) {
+  if (frame().size() > kMaxRoomCells) {
+    throw Error(Fault::over_limit,
+                fmt::format("rooms can be worked out on at most {} cells, and this map has {}", kMaxRoomCells,
+                            frame().size()),
+                "Use a coarser map, or import it with --rooms none.");
+  }
+  labels_.reserve(frame().size());
+  for (int y = 0; y < frame().height; ++y) {
+    poll_cancel();
+    labels_.resize(labels_.size() + frame().width, kNoRoom);
+  }
+}
+
+void RoomMap::spread(int steps) {
+  queue_.clear();
+  each_cell([&](grid::Cell cell) {
+    if (at(cell) == kNoRoom || !map_->open(cell)) return;
+    if (std::ranges::any_of(beside(cell), [&](grid::Cell c) { return unclaimed(c); })) queue_.push_back(cell);
+  });
+  for (int step = 0; step < steps && !queue_.empty(); ++step) {
+    for (size_t left = queue_.size(); left > 0; --left, queue_.pop_front()) {
+      if (left % 4096 == 1) poll_cancel();
+      for (const grid::Cell next : beside(queue_.front())) {
+        if (!unclaimed(next)) continue;
+        set(next, at(queue_.front()));
+        queue_.push_back(next);
+      }
+    }
+  }
+}
+
+void RoomMap::relabel(const std::vector<Label>& new_labels, Label new_count) {
+  each_cell([&](grid::Cell cell) { set(cell, new_labels[at(cell)]); });
+  count_ = new_count;
+}
+
+std::vector<int64_t> RoomMap::sizes() const {
+  std::vector<int64_t> cells(count_ + 1);
+  each_cell([&](grid::Cell cell) { ++cells[at(cell)]; });
+  return cells;
+}
+
+}  // namespace errand::rooms

@@ -1,0 +1,157 @@
+#include "core/rooms/scraps.h"
+
+#include <algorithm>
+#include <map>
+#include <set>
+#include <utility>
+
+#include "core/rooms/label_sets.h"
+
+namespace errand::rooms {
+namespace {
+
+constexpr double kSmallestRoom = 2.5;  // square metres
+// With no way in, a space this small is more likely the inside of a shelf or a pillar.
+constexpr double kSmallestSealedRoom = 4.0;
+constexpr int64_t kFewestCells = 9;
+// A room has a clear square of this side somewhere. The fans that a scanner sees through a window do not.
+constexpr double kStandingSpace = 0.6;
+
+struct Region {
+  int64_t cells = 0;
+  bool has_standing_space = false;
+};
+
+std::vector<Region> measure_regions(const RoomMap& rooms) {
+  std::vector<Region> regions(rooms.count() + 1);
+  const double side = kStandingSpace / rooms.frame().resolution;
+  // The side of the largest square of one label that ends at each cell, in this row and the last.
+  std::vector<int> squares(rooms.frame().width + 1);
+  int diagonal = 0;
+  rooms.each_cell([&](grid::Cell c) {
+    const Label label = rooms.at(c);
+    const bool inner = rooms.at({c.x - 1, c.y}) == label && rooms.at({c.x, c.y - 1}) == label &&
+                       rooms.at({c.x - 1, c.y - 1}) == label;
+    const int square = inner ? 1 + std::min({squares[c.x], squares[c.x + 1], diagonal}) : 1;
+    diagonal = std::exchange(squares[c.x + 1], square);
+    ++regions[label].cells;
+    if (square >= side) regions[label].has_standing_space = true;
+  });
+  return regions;
+}
+
+using Borders = std::map<Label, std::map<Label, int64_t>>;
+
+Borders measure_borders(const RoomMap& rooms) {
+  Borders borders;
+  rooms.each_cell([&](grid::Cell c) {
+    const Label label = rooms.at(c);
+    if (label == kNoRoom) return;
+    for (const Label other : {rooms.at({c.x + 1, c.y}), rooms.at({c.x, c.y + 1})}) {
+      if (other == kNoRoom || other == label) continue;
+      ++borders[label][other];
+      ++borders[other][label];
+    }
+  });
+  return borders;
+}
+
+bool is_room(const Region& region, double smallest, double cell_area) {
+  return region.has_standing_space && region.cells >= kFewestCells &&
+         static_cast<double>(region.cells) * cell_area >= smallest;
+}
+
+// Smallest first, so that scraps which together make a room become one.
+void join_open_scraps(const RoomMap& rooms, std::vector<Region>& regions, Borders& borders, LabelSets& sets) {
+  std::set<std::pair<int64_t, Label>> waiting;
+  for (const auto& entry : borders) {
+    poll_cancel();
+    waiting.emplace(regions[entry.first].cells, entry.first);
+  }
+  while (!waiting.empty()) {
+    poll_cancel();
+    const Label scrap = waiting.extract(waiting.begin()).value().second;
+    if (is_room(regions[scrap], kSmallestRoom, rooms.cell_area()) || borders[scrap].empty()) continue;
+    const auto neighbours = std::move(borders.extract(scrap).mapped());
+    const Label into = std::ranges::max_element(neighbours, {}, [](const auto& n) { return n.second; })->first;
+    for (const auto& [other, length] : neighbours) {
+      borders[other].erase(scrap);
+      if (other == into) continue;
+      borders[other][into] += length;
+      borders[into][other] += length;
+    }
+    waiting.erase({regions[into].cells, into});
+    regions[into].cells += regions[scrap].cells;
+    regions[into].has_standing_space |= regions[scrap].has_standing_space;
+    waiting.emplace(regions[into].cells, into);
+    sets.join(scrap, into);
+  }
+}
+
+// For each region that is no room, the room nearest along a row or a column, if there is one.
+std::vector<Label> nearest_rooms(const RoomMap& rooms, const std::vector<Label>& room_of) {
+  struct Sighting {
+    Label room = kNoRoom;
+    int at = 0;
+  };
+  std::vector<Label> nearest(room_of.size(), kNoRoom);
+  std::vector<int> gaps(room_of.size(), INT32_MAX);
+  for (const bool backwards : {false, true}) {
+    std::vector<Sighting> in_column(rooms.frame().width);
+    Sighting in_row;
+    rooms.each_cell([&](grid::Cell c) {
+      if (c.x == 0) in_row = {};
+      const Label label =
+          rooms.at(backwards ? grid::Cell{rooms.frame().width - 1 - c.x, rooms.frame().height - 1 - c.y} : c);
+      if (label == kNoRoom) return;
+      const auto look = [&](Sighting& last, int here) {
+        if (room_of[label] != kNoRoom) {
+          last = {room_of[label], here};
+        } else if (last.room != kNoRoom && here - last.at < gaps[label]) {
+          gaps[label] = here - last.at;
+          nearest[label] = last.room;
+        }
+      };
+      look(in_row, c.x);
+      look(in_column[c.x], c.y);
+    });
+  }
+  return nearest;
+}
+
+}  // namespace
+
+void absorb_scraps(RoomMap& rooms) {
+  if (rooms.count() == 0) return;
+  std::vector<Region> regions = measure_regions(rooms);
+  Borders borders = measure_borders(rooms);
+  LabelSets sets(rooms.count());
+  join_open_scraps(rooms, regions, borders, sets);
+
+  std::vector<Label> joined(regions.size(), kNoRoom);
+  for (Label label = 1; label <= rooms.count(); ++label) joined[label] = sets.find(label);
+  rooms.relabel(joined, rooms.count());
+
+  // The largest region is a room however small it is, so that a floor has at least one.
+  const auto largest =
+      static_cast<Label>(std::ranges::max_element(regions.begin() + 1, regions.end(), {}, &Region::cells) - regions.begin());
+  std::vector<Label> room_of(regions.size(), kNoRoom);
+  Label count = 0;
+  // Labels rise from the bottom row, and people number from the top.
+  for (Label label = rooms.count(); label > 0; --label) {
+    if (label % 4096 == 0) poll_cancel();
+    if (joined[label] != label) continue;
+    const bool sealed = !borders.contains(label) || borders[label].empty();
+    if (label == joined[largest] || !sealed || is_room(regions[label], kSmallestSealedRoom, rooms.cell_area())) {
+      room_of[label] = ++count;
+    }
+  }
+  const std::vector<Label> nearest = nearest_rooms(rooms, room_of);
+  const Label fallback = room_of[joined[largest]];
+  for (Label label = 1; label <= rooms.count(); ++label) {
+    if (room_of[label] == kNoRoom) room_of[label] = nearest[label] != kNoRoom ? nearest[label] : fallback;
+  }
+  rooms.relabel(room_of, count);
+}
+
+}  // namespace errand::rooms

@@ -1,0 +1,24 @@
+#include "core/rooms/segment.h"
+
+#include "core/rooms/barriers.h"
+#include "core/rooms/scraps.h"
+
+namespace errand::rooms {
+
+RoomMap segment(const grid::OccupancyGrid& map) {
+  RoomMap rooms(map);
+  const Barriers barriers(map);
+  const auto fill_all = [&](auto takes) {
+    rooms.each_cell([&](grid::Cell cell) {
+      if (takes(cell)) rooms.flood(cell, rooms.add_room(), takes);
+    });
+  };
+  fill_all([&](grid::Cell cell) { return rooms.unclaimed(cell) && !barriers.at(cell); });
+  // Free cells under a barrier go to the room beside them, or else are pockets inside a wall.
+  rooms.spread();
+  fill_all([&](grid::Cell cell) { return rooms.unclaimed(cell); });
+  absorb_scraps(rooms);
+  return rooms;
+}
+
+}  // namespace errand::rooms
