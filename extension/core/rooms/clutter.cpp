@@ -10,7 +10,7 @@ namespace {
 
 constexpr double kShortestWall = 0.7;
 constexpr double kThinnestFurniture = 0.45;
-constexpr double kWidestFurniture = 3.0;
+constexpr double kWidestFurniture = 2.5;
 constexpr double kWidestCrack = 0.2;
 
 bool touches_edge(const cv::Rect& box, const cv::Size& size) {

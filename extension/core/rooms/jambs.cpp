@@ -9,7 +9,9 @@
 namespace errand::rooms {
 namespace {
 
-constexpr double kThickestWall = 0.45;
+constexpr double kThickestWall = 0.6;
+// Anything thicker may be a cupboard, unless it is long as well.
+constexpr double kThickestStub = 0.4;
 // A wall's direction is taken from this much of it, and a longer wall counts for no more.
 constexpr double kWallSample = 3.0;
 constexpr double kCornerArm = 0.2;
@@ -33,13 +35,13 @@ class Contour {
     return (1 + dot(unit(back), unit(ahead))) / 2;
   }
 
-  // The points of at least that sharpness which are the sharpest within `arm` steps.
+  // The points of at least that sharpness which stick out further than those around them.
   std::vector<int> peaks(int arm, double least) const {
     std::vector<double> values(size());
-    for (int i = 0; i < size(); ++i) values[i] = sharpness(i, arm);
+    for (int i = 0; i < size(); ++i) values[i] = sharpness(i, arm) >= least ? norm(bulge(i, arm)) : 0;
     std::vector<int> found;
     for (int i = 0; i < size(); ++i) {
-      bool peak = values[i] >= least;
+      bool peak = values[i] > 0;
       for (int k = 1; peak && k <= arm / 2 + 1; ++k) {
         peak = values[(i + k) % size()] <= values[i] && values[(i - k + k * size()) % size()] < values[i];
       }
@@ -67,6 +69,7 @@ std::optional<WallEnd> follow_wall(const PlanImage& plan, Point tip, Point outwa
     runs.push_back(plan.solid_run(core, turned(outwards, degrees(step)) * -1, kWallSample, true));
   }
   const double longest = std::ranges::max(runs);
+  if (left + right > kThickestStub + plan.pixel_size() && longest < kWallSample * 0.8) return std::nullopt;
   double sum = 0;
   int count = 0;
   for (int step = -kSteps; step <= kSteps; ++step) {
@@ -82,8 +85,8 @@ std::optional<WallEnd> follow_wall(const PlanImage& plan, Point tip, Point outwa
 
 void add_wall_ends(const PlanImage& plan, const Contour& contour, std::vector<WallEnd>& ends) {
   const auto first = static_cast<std::ptrdiff_t>(ends.size());
-  // The long arm sees thick walls; the short one sees the stubs beside a door.
-  for (const double reach : {0.55, 0.25}) {
+  // A long arm sees thick walls; a short one sees the stubs beside a door.
+  for (const double reach : {0.9, 0.5, 0.25}) {
     const int arm = std::max(2, cvRound(reach / plan.pixel_size()));
     if (contour.size() < 2 * arm + 2) continue;
     for (const int i : contour.peaks(arm, 0.75)) {
@@ -91,7 +94,7 @@ void add_wall_ends(const PlanImage& plan, const Contour& contour, std::vector<Wa
       const Point bulge = contour.bulge(i, arm);
       if (norm(bulge) < 1 || plan.solid(contour[i] + unit(bulge) * 1.5)) continue;
       const auto known = [&](const WallEnd& end) {
-        return plan.metres(end.tip, contour[i]) < 0.25 && dot(end.direction, bulge) > 0;
+        return plan.metres(end.tip, contour[i]) < 0.1 + end.thickness && dot(end.direction, bulge) > 0;
       };
       if (std::any_of(ends.begin() + first, ends.end(), known)) continue;
       // The two faces give the direction even where the sharpest point is a corner of the end face.
@@ -105,7 +108,7 @@ void add_wall_ends(const PlanImage& plan, const Contour& contour, std::vector<Wa
 void add_corners(const PlanImage& plan, const Contour& contour, std::vector<Corner>& corners) {
   const int arm = std::max(1, cvRound(kCornerArm / plan.pixel_size()));
   if (contour.size() < 2 * arm + 2) return;
-  for (const int i : contour.peaks(arm, 0.2)) {
+  for (const int i : contour.peaks(arm, 0.13)) {
     corners.push_back({contour[i], unit(contour.bulge(i, arm))});
   }
 }
