@@ -22,19 +22,20 @@ RoomMap::RoomMap(const grid::OccupancyGrid& map) : map_(&map) {
   }
 }
 
-void RoomMap::spread(int steps) {
+void RoomMap::spread(const Spread& how) {
   queue_.clear();
   each_cell([&](grid::Cell cell) {
-    if (at(cell) == kNoRoom || !map_->open(cell)) return;
+    if (at(cell) == kNoRoom || (how.only != kNoRoom && at(cell) != how.only)) return;
     if (std::ranges::any_of(beside(cell), [&](grid::Cell c) { return unclaimed(c); })) queue_.push_back(cell);
   });
-  for (int step = 0; step < steps && !queue_.empty(); ++step) {
+  for (int step = 0; step < how.steps && !queue_.empty(); ++step) {
     for (size_t left = queue_.size(); left > 0; --left, queue_.pop_front()) {
       if (left % 4096 == 1) poll_cancel();
       for (const grid::Cell next : beside(queue_.front())) {
         if (!unclaimed(next)) continue;
         set(next, at(queue_.front()));
         queue_.push_back(next);
+        if (how.claimed != nullptr) how.claimed->push_back(next);
       }
     }
   }
@@ -43,12 +44,6 @@ void RoomMap::spread(int steps) {
 void RoomMap::relabel(const std::vector<Label>& new_labels, Label new_count) {
   each_cell([&](grid::Cell cell) { set(cell, new_labels[at(cell)]); });
   count_ = new_count;
-}
-
-std::vector<int64_t> RoomMap::sizes() const {
-  std::vector<int64_t> cells(count_ + 1);
-  each_cell([&](grid::Cell cell) { ++cells[at(cell)]; });
-  return cells;
 }
 
 }  // namespace errand::rooms

@@ -62,12 +62,15 @@ class RoomMap {
     return filled;
   }
 
-  // All rooms grow at the same pace into unclaimed free cells, by at most `steps` cells.
-  void spread(int steps = INT32_MAX);
+  struct Spread {
+    int steps = INT32_MAX;
+    Label only = kNoRoom;                        // the one room that grows, if not all do
+    std::vector<grid::Cell>* claimed = nullptr;  // receives the cells that were taken
+  };
+  // Rooms grow at the same pace, a cell a step, into unclaimed free cells.
+  void spread(const Spread& how);
   // Each label becomes `new_labels[label]`.
   void relabel(const std::vector<Label>& new_labels, Label new_count);
-  // The number of cells of each label.
-  std::vector<int64_t> sizes() const;
 
  private:
   const grid::OccupancyGrid* map_;

@@ -20,6 +20,7 @@ constexpr double kStandingSpace = 0.6;
 struct Region {
   int64_t cells = 0;
   bool has_standing_space = false;
+  bool fixed = false;
 };
 
 std::vector<Region> measure_regions(const RoomMap& rooms) {
@@ -57,6 +58,7 @@ Borders measure_borders(const RoomMap& rooms) {
 }
 
 bool is_room(const Region& region, double smallest, double cell_area) {
+  if (region.fixed) return true;
   return region.has_standing_space && region.cells >= kFewestCells &&
          static_cast<double>(region.cells) * cell_area >= smallest;
 }
@@ -121,9 +123,10 @@ std::vector<Label> nearest_rooms(const RoomMap& rooms, const std::vector<Label>&
 
 }  // namespace
 
-void absorb_scraps(RoomMap& rooms) {
+void absorb_scraps(RoomMap& rooms, Label fixed) {
   if (rooms.count() == 0) return;
   std::vector<Region> regions = measure_regions(rooms);
+  for (Label label = 1; label <= fixed; ++label) regions[label].fixed = true;
   Borders borders = measure_borders(rooms);
   LabelSets sets(rooms.count());
   join_open_scraps(rooms, regions, borders, sets);
@@ -136,9 +139,10 @@ void absorb_scraps(RoomMap& rooms) {
   const auto largest =
       static_cast<Label>(std::ranges::max_element(regions.begin() + 1, regions.end(), {}, &Region::cells) - regions.begin());
   std::vector<Label> room_of(regions.size(), kNoRoom);
-  Label count = 0;
+  std::iota(room_of.begin(), room_of.begin() + fixed + 1, 0);
+  Label count = fixed;
   // Labels rise from the bottom row, and people number from the top.
-  for (Label label = rooms.count(); label > 0; --label) {
+  for (Label label = rooms.count(); label > fixed; --label) {
     if (label % 4096 == 0) poll_cancel();
     if (joined[label] != label) continue;
     const bool sealed = !borders.contains(label) || borders[label].empty();

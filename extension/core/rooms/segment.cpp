@@ -1,12 +1,13 @@
 #include "core/rooms/segment.h"
 
 #include "core/rooms/barriers.h"
+#include "core/rooms/footprints.h"
 #include "core/rooms/scraps.h"
 
 namespace errand::rooms {
 
-RoomMap segment(const grid::OccupancyGrid& map) {
-  RoomMap rooms(map);
+RoomMap segment(const grid::OccupancyGrid& map, std::span<const Shape> fixed) {
+  RoomMap rooms = paint_footprints(map, fixed);
   const Barriers barriers(map);
   const auto fill_all = [&](auto takes) {
     rooms.each_cell([&](grid::Cell cell) {
@@ -15,9 +16,9 @@ RoomMap segment(const grid::OccupancyGrid& map) {
   };
   fill_all([&](grid::Cell cell) { return rooms.unclaimed(cell) && !barriers.at(cell); });
   // Free cells under a barrier go to the room beside them, or else are pockets inside a wall.
-  rooms.spread();
+  rooms.spread({});
   fill_all([&](grid::Cell cell) { return rooms.unclaimed(cell); });
-  absorb_scraps(rooms);
+  absorb_scraps(rooms, static_cast<Label>(fixed.size()));
   return rooms;
 }
 

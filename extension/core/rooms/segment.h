@@ -1,10 +1,12 @@
 #pragma once
 
+#include <span>
+
 #include "core/rooms/room_map.h"
 
 namespace errand::rooms {
 
-// Gives every free cell of the map a room.
-RoomMap segment(const grid::OccupancyGrid& map);
+// Gives every free cell of the map a room. The `fixed` footprints are rooms 1, 2, ... whatever the walls say.
+RoomMap segment(const grid::OccupancyGrid& map, std::span<const Shape> fixed = {});
 
 }  // namespace errand::rooms
