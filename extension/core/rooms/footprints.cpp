@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "core/grid/raster.h"
-
 namespace errand::rooms {
 namespace {
 
@@ -19,12 +17,12 @@ RoomMap paint_footprints(const grid::OccupancyGrid& map, std::span<const Shape> 
   std::vector<std::pair<int64_t, Label>> by_size;
   for (const Shape& footprint : footprints) {
     int64_t cells = 0;
-    each_cell_in(footprint, map.frame, [&](grid::Cell) { ++cells; });
+    rooms.each_cell_in(footprint, [&](grid::Cell) { ++cells; });
     by_size.emplace_back(cells, rooms.add_room());
   }
   std::ranges::sort(by_size);
   for (const auto& entry : by_size) {
-    each_cell_in(footprints[entry.second - 1], map.frame, [&](grid::Cell cell) {
+    rooms.each_cell_in(footprints[entry.second - 1], [&](grid::Cell cell) {
       if (rooms.unclaimed(cell)) rooms.set(cell, entry.second);
     });
   }

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "core/base/error.h"
+#include "core/base/large_vector.h"
 
 namespace errand::rooms {
 
@@ -15,11 +16,7 @@ RoomMap::RoomMap(const grid::OccupancyGrid& map) : map_(&map) {
                             frame().size()),
                 "Use a coarser map, or import it with --rooms none.");
   }
-  labels_.reserve(frame().size());
-  for (int y = 0; y < frame().height; ++y) {
-    poll_cancel();
-    labels_.resize(labels_.size() + frame().width, kNoRoom);
-  }
+  labels_ = large_vector<Label>(frame().size(), kNoRoom);
 }
 
 void RoomMap::spread(const Spread& how) {

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "core/base/cancel.h"
-#include "core/grid/occupancy_grid.h"
+#include "core/grid/raster.h"
 
 namespace errand::rooms {
 
@@ -43,6 +43,14 @@ class RoomMap {
       poll_cancel();
       for (int x = 0; x < frame().width; ++x) visit(grid::Cell{x, y});
     }
+  }
+
+  template <class Visit>
+  void each_cell_in(const Shape& footprint, Visit visit) const {
+    grid::cells_inside(frame(), footprint, [&](int y, int x0, int x1) {
+      poll_cancel();
+      for (int x = x0; x < x1; ++x) visit(grid::Cell{x, y});
+    });
   }
 
   // Gives `label` to `start` and to every cell joined to it by cells that `takes`, which must

@@ -4,7 +4,6 @@
 #include <map>
 #include <tuple>
 
-#include "core/grid/raster.h"
 #include "core/rooms/segment.h"
 
 namespace errand::rooms {
@@ -19,7 +18,7 @@ struct Home {
 
 Home home_of(const RoomMap& rooms, const Shape& footprint, size_t known) {
   std::map<Label, int64_t> shares;
-  each_cell_in(footprint, rooms.frame(), [&](grid::Cell cell) { ++shares[rooms.at(cell)]; });
+  rooms.each_cell_in(footprint, [&](grid::Cell cell) { ++shares[rooms.at(cell)]; });
   Home home{known};
   for (const auto& [label, cells] : shares) {
     if (label != kNoRoom && cells > home.cells) home = {known, label, cells};
@@ -62,7 +61,7 @@ std::vector<bool> gained_cells(const RoomMap& rooms, std::span<const Shape> fixe
   rooms.each_cell([&](grid::Cell cell) { ++outside[rooms.at(cell)]; });
   std::vector<bool> gained(outside.size());
   for (Label label = 1; label <= std::ssize(fixed); ++label) {
-    each_cell_in(fixed[label - 1], rooms.frame(), [&](grid::Cell cell) {
+    rooms.each_cell_in(fixed[label - 1], [&](grid::Cell cell) {
       if (rooms.at(cell) == label) --outside[label];
     });
     gained[label] = outside[label] > 0;
