@@ -37,7 +37,8 @@ cv::Mat1b solid_pixels(const grid::OccupancyGrid& map, const cv::Rect& window, i
 }  // namespace
 
 Barriers::Barriers(const grid::OccupancyGrid& map)
-    : shrink_(static_cast<int>(std::clamp(kPreferredPixel / map.frame.resolution + 0.5, 1.0, 1.0 * grid::kMaxSide))),
+    : shrink_(static_cast<int>(
+          std::clamp(kPreferredPixel / map.frame.resolution + 0.5, 1.0, 1.0 * grid::kMaxSide))),
       width_((map.frame.width + shrink_ - 1) / shrink_),
       height_((map.frame.height + shrink_ - 1) / shrink_),
       pixels_(std::make_unique_for_overwrite<uint8_t[]>(static_cast<size_t>(width_) * height_)) {

@@ -22,7 +22,8 @@ std::vector<std::optional<size_t>> match_doors(std::span<Door> doors, std::span<
       if (!location) {
         if (same_rooms) by_doubt.emplace(HUGE_VAL, std::pair(i, j));
       } else if (near.contains(*location) && distance(span, *location) <= kDoorDrift) {
-        by_doubt.emplace(distance(doors[i].location, *location) + (same_rooms ? 0 : kDoorDrift), std::pair(i, j));
+        by_doubt.emplace(distance(doors[i].location, *location) + (same_rooms ? 0 : kDoorDrift),
+                         std::pair(i, j));
       }
     }
   }

@@ -95,7 +95,8 @@ Polyline straightened(const Polyline& stretch) {
 
 Door measure_door(const RoomMap& rooms, std::pair<Label, Label> between, const Polyline& stretch) {
   const grid::Frame& frame = rooms.frame();
-  const int limit = static_cast<int>(std::clamp(kAmpleClearance / frame.resolution, 2.0, 1.0 * kMostClearanceCells));
+  const int limit =
+      static_cast<int>(std::clamp(kAmpleClearance / frame.resolution, 2.0, 1.0 * kMostClearanceCells));
   // Corners and the middles of sides, from the centre outwards so that the centre wins a tie.
   const auto sides = std::ssize(stretch) - 1;
   Point widest;

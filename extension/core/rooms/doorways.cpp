@@ -38,7 +38,8 @@ double width_beside(const PlanImage& plan, const Doorway& line, double side) {
   const double depth = plan.cast(plan.moved(middle, normal, 1.5 * plan.pixel_size()), normal, 1.5).range;
   std::array<double, 5> widths{};
   for (size_t i = 0; i < widths.size(); ++i) {
-    const Point at = plan.moved(middle, normal, plan.pixel_size() + depth * (0.3 + 0.15 * static_cast<double>(i)));
+    const Point at =
+        plan.moved(middle, normal, plan.pixel_size() + depth * (0.3 + 0.15 * static_cast<double>(i)));
     widths[i] = plan.cast(at, along, kWallGap).range + plan.cast(at, along * -1, kWallGap).range;
   }
   std::ranges::sort(widths);
@@ -65,7 +66,8 @@ bool points_at(const PlanImage& plan, const WallEnd& end, Point target) {
 }
 
 // Two wall ends: a gap in one wall, the open corner of a room, or the open front of a bay.
-void propose_between_ends(const PlanImage& plan, const WallEnd& a, const WallEnd& b, std::vector<Proposal>& out) {
+void propose_between_ends(const PlanImage& plan, const WallEnd& a, const WallEnd& b,
+                          std::vector<Proposal>& out) {
   const double gap = plan.metres(a.tip, b.tip);
   if (gap > kWallGap || gap == 0) return;
   const Point along = unit(b.tip - a.tip);
@@ -75,13 +77,15 @@ void propose_between_ends(const PlanImage& plan, const WallEnd& a, const WallEnd
   } else if (gap < kDoubleDoor && dot(a.direction, along) > 0.4 && dot(b.direction, along) < -0.4) {
     if (in_sight(plan, a.tip, b.tip)) out.push_back({{a.tip, b.tip}, 1.3 * gap});
   } else if (gap > kSingleDoor && gap < kOpenFront && dot(a.direction, b.direction) > 0.9 &&
-             std::abs(dot(a.direction + b.direction, along)) < 0.4 && std::min(a.length, b.length) > 0.9 * gap) {
+             std::abs(dot(a.direction + b.direction, along)) < 0.4 &&
+             std::min(a.length, b.length) > 0.9 * gap) {
     if (in_sight(plan, a.tip, b.tip)) out.push_back({{a.tip, b.tip}, 1.1 * gap});
   }
 }
 
 // A wall carried on until it meets another. It aims for a corner that lies nearly ahead.
-void propose_ahead(const PlanImage& plan, const WallEnd& end, const Jambs& jambs, std::vector<Proposal>& out) {
+void propose_ahead(const PlanImage& plan, const WallEnd& end, const Jambs& jambs,
+                   std::vector<Proposal>& out) {
   const double limit = std::min(kSingleDoor + 1.2 * end.length, kOpenFront);
   const PlanImage::Hit hit = plan.cast_from_wall(end.tip, end.direction, limit);
   // One that meets no wall may yet meet a doorway.
@@ -126,7 +130,8 @@ void propose_pinch(const PlanImage& plan, const Corner& corner, std::vector<Prop
 
 bool pinch_is_doorway(const PlanImage& plan, const Doorway& line) {
   const auto [narrower, wider] = widening(plan, line);
-  if (plan.metres(line.a, line.b) < kSingleDoor + plan.pixel_size() && narrower > 1.5 && wider > 2.5) return true;
+  if (plan.metres(line.a, line.b) < kSingleDoor + plan.pixel_size() && narrower > 1.5 && wider > 2.5)
+    return true;
   return narrower > 0.9 && (opens_into_hall(plan, line, 1) || opens_into_hall(plan, line, -1));
 }
 
@@ -189,8 +194,9 @@ void drop_needless(const PlanImage& plan, std::vector<Proposal>& chosen) {
     const Proposal proposal = chosen[i];
     const Doorway& line = proposal.line;
     chosen.erase(chosen.begin() + i);
-    const bool needless = jamb_taken(plan, chosen, line.a, line.b) &&
-                          (proposal.evidence == Evidence::one_end || jamb_taken(plan, chosen, line.b, line.a));
+    const bool needless =
+        jamb_taken(plan, chosen, line.a, line.b) &&
+        (proposal.evidence == Evidence::one_end || jamb_taken(plan, chosen, line.b, line.a));
     if (!needless) chosen.insert(chosen.begin() + i, proposal);
   }
 }

@@ -80,7 +80,8 @@ std::optional<WallEnd> follow_wall(const PlanImage& plan, Point tip, Point outwa
   const Point direction = longest > 3 * (left + right) ? turned(outwards, degrees(sum / count)) : outwards;
   const double ahead = plan.solid_run(core, direction, kThickestWall, false);
   const Point middle = plan.moved(core, direction, ahead - plan.pixel_size() / 2);
-  return WallEnd{to_point(to_pixel(plan.solid(middle) ? middle : tip)), direction, longest + ahead, left + right};
+  return WallEnd{to_point(to_pixel(plan.solid(middle) ? middle : tip)), direction, longest + ahead,
+                 left + right};
 }
 
 void add_wall_ends(const PlanImage& plan, const Contour& contour, std::vector<WallEnd>& ends) {

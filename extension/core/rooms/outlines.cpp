@@ -71,7 +71,8 @@ void trace_rings(const RoomMap& rooms, grid::Cell start, std::vector<bool>& lowe
     if (heading.x == 1) lower_side_done[rooms.frame().index(cell)] = true;
     const grid::Cell ahead{cell.x + heading.x, cell.y + heading.y};
     const grid::Cell ahead_right{ahead.x + heading.y, ahead.y - heading.x};
-    const Point corner{cell.x + (1 + heading.x + heading.y) / 2.0, cell.y + (1 + heading.y - heading.x) / 2.0};
+    const Point corner{cell.x + (1 + heading.x + heading.y) / 2.0,
+                       cell.y + (1 + heading.y - heading.x) / 2.0};
     if (rooms.at(ahead) != piece) {
       add_corner(corner);
       heading = {-heading.y, heading.x};
@@ -110,14 +111,16 @@ std::vector<Outline> trace_outlines(RoomMap rooms) {
   std::vector<bool> lower_side_done(rooms.frame().size());
   rooms.each_cell([&](grid::Cell c) {
     const Label piece = rooms.at(c);
-    if (piece <= kNoRoom || rooms.at({c.x, c.y - 1}) == piece || lower_side_done[rooms.frame().index(c)]) return;
+    if (piece <= kNoRoom || rooms.at({c.x, c.y - 1}) == piece || lower_side_done[rooms.frame().index(c)])
+      return;
     trace_rings(rooms, c, lower_side_done, pieces[piece]);
   });
 
   std::vector<double> largest(outlines.size());
   for (size_t piece = outlines.size(); piece < pieces.size(); ++piece) {
     Polygon& rings = pieces[piece];
-    std::swap(rings.front(), *std::ranges::find_if(rings, [](const Polyline& r) { return signed_area(r) > 0; }));
+    std::swap(rings.front(),
+              *std::ranges::find_if(rings, [](const Polyline& r) { return signed_area(r) > 0; }));
     const double size = signed_area(rings.front());
     for (Polyline& ring : rings) {
       poll_cancel();

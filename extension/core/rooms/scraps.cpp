@@ -75,7 +75,8 @@ void join_open_scraps(const RoomMap& rooms, std::vector<Region>& regions, Border
     const Label scrap = waiting.extract(waiting.begin()).value().second;
     if (is_room(regions[scrap], kSmallestRoom, rooms.cell_area()) || borders[scrap].empty()) continue;
     const auto neighbours = std::move(borders.extract(scrap).mapped());
-    const Label into = std::ranges::max_element(neighbours, {}, [](const auto& n) { return n.second; })->first;
+    const Label into =
+        std::ranges::max_element(neighbours, {}, [](const auto& n) { return n.second; })->first;
     for (const auto& [other, length] : neighbours) {
       borders[other].erase(scrap);
       if (other == into) continue;
@@ -136,8 +137,8 @@ void absorb_scraps(RoomMap& rooms, Label fixed) {
   rooms.relabel(joined, rooms.count());
 
   // The largest region is a room however small it is, so that a floor has at least one.
-  const auto largest =
-      static_cast<Label>(std::ranges::max_element(regions.begin() + 1, regions.end(), {}, &Region::cells) - regions.begin());
+  const auto largest = static_cast<Label>(
+      std::ranges::max_element(regions.begin() + 1, regions.end(), {}, &Region::cells) - regions.begin());
   std::vector<Label> room_of(regions.size(), kNoRoom);
   std::iota(room_of.begin(), room_of.begin() + fixed + 1, 0);
   Label count = fixed;
@@ -146,7 +147,8 @@ void absorb_scraps(RoomMap& rooms, Label fixed) {
     if (label % 4096 == 0) poll_cancel();
     if (joined[label] != label) continue;
     const bool sealed = !borders.contains(label) || borders[label].empty();
-    if (label == joined[largest] || !sealed || is_room(regions[label], kSmallestSealedRoom, rooms.cell_area())) {
+    if (label == joined[largest] || !sealed ||
+        is_room(regions[label], kSmallestSealedRoom, rooms.cell_area())) {
       room_of[label] = ++count;
     }
   }

@@ -40,8 +40,9 @@ std::vector<std::optional<size_t>> match(const RoomMap& rooms, std::span<const K
   for (size_t i = 0; i < known.size(); ++i) {
     if (!is_fixed[i]) homes.push_back(home_of(rooms, known[i].footprint, i));
   }
-  std::ranges::stable_sort(homes, std::greater(),
-                           [&](const Home& home) { return std::tuple(known[home.known].needed, home.cells); });
+  std::ranges::stable_sort(homes, std::greater(), [&](const Home& home) {
+    return std::tuple(known[home.known].needed, home.cells);
+  });
   for (const Home& home : homes) {
     if (home.label != kNoRoom && !owner[home.label]) {
       owner[home.label] = home.known;

@@ -50,7 +50,8 @@ TEST(Doors, AWallHasNone) {
 }
 
 TEST(Doors, LeadToUncoveredFloorInsteadOfAcrossIt) {
-  const auto doors = doors_between(three_offices(), {rectangle(0, 2.2, 4, 6.2), rectangle(4.2, 2.2, 8.2, 6.2)});
+  const auto doors =
+      doors_between(three_offices(), {rectangle(0, 2.2, 4, 6.2), rectangle(4.2, 2.2, 8.2, 6.2)});
   ASSERT_EQ(doors.size(), 2);
   for (const Door& door : doors) {
     EXPECT_EQ(door.b, 3);
@@ -59,7 +60,8 @@ TEST(Doors, LeadToUncoveredFloorInsteadOfAcrossIt) {
 }
 
 TEST(Doors, GoAllRoundARoomInTheOpen) {
-  const auto doors = doors_between(DrawnPlan().open(0, 0, 9, 9), {rectangle(0, 0, 9, 9), rectangle(3, 3, 6, 6)});
+  const auto doors =
+      doors_between(DrawnPlan().open(0, 0, 9, 9), {rectangle(0, 0, 9, 9), rectangle(3, 3, 6, 6)});
   ASSERT_EQ(doors.size(), 1);
   EXPECT_NEAR(length(doors[0].span), 12, 1e-6);
   EXPECT_GE(doors[0].width, 5);

@@ -28,13 +28,15 @@ class DrawnPlan {
     Box extent;
     for (const Stroke& stroke : strokes_) {
       const auto [low, high] = stroke.box;
-      for (const Point p : {low, high, Point{low.x, high.y}, Point{high.x, low.y}}) extent.include(turn.to_local(p));
+      for (const Point p : {low, high, Point{low.x, high.y}, Point{high.x, low.y}})
+        extent.include(turn.to_local(p));
     }
     extent = extent.grown(1);
     const Point origin = turn.to_parent(extent.low);
     const Point size = (extent.high - extent.low) * (1 / resolution);
     grid::OccupancyGrid made(
-        {static_cast<int>(size.x), static_cast<int>(size.y), resolution, {origin.x, origin.y, yaw}}, grid::kUnknown);
+        {static_cast<int>(size.x), static_cast<int>(size.y), resolution, {origin.x, origin.y, yaw}},
+        grid::kUnknown);
     for (int y = 0; y < made.frame.height; ++y) {
       for (int x = 0; x < made.frame.width; ++x) {
         const Point centre = made.frame.centre({x, y});

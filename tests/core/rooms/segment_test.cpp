@@ -90,7 +90,8 @@ grid::OccupancyGrid random_map(std::mt19937& random) {
   grid::OccupancyGrid map({1 + below(90), 1 + below(90), resolution, {}}, grid::kFree);
   for (int walls = below(20); walls > 0; --walls) {
     const grid::Cell step{below(2), below(3) - 1};
-    for (grid::Cell c{below(90), below(90)}; map.frame.contains(c) && below(60) != 0; c = {c.x + step.x, c.y + step.y}) {
+    for (grid::Cell c{below(90), below(90)}; map.frame.contains(c) && below(60) != 0;
+         c = {c.x + step.x, c.y + step.y}) {
       map.at(c) = grid::kOccupied;
     }
   }
@@ -126,7 +127,8 @@ TEST(Outlines, HoldExactlyTheFreeCellsOfTheirRoom) {
     const std::vector<Outline> outlines = trace_outlines(rooms);
     for (Label label = 1; label <= rooms.count(); ++label) {
       Shape shape{{}, true};
-      for (const Polygon& rings : outlines[label]) shape.parts.insert(shape.parts.end(), rings.begin(), rings.end());
+      for (const Polygon& rings : outlines[label])
+        shape.parts.insert(shape.parts.end(), rings.begin(), rings.end());
       for (int sample = 0; sample < 50; ++sample) {
         const grid::Cell cell{static_cast<int>(random() % map.frame.width),
                               static_cast<int>(random() % map.frame.height)};
