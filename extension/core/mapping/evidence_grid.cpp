@@ -17,8 +17,12 @@ uint8_t per_cent(double share) {
 
 }  // namespace
 
-EvidenceGrid::EvidenceGrid(const Box& area, double resolution) {
+void check_resolution(double resolution) {
   require(resolution >= 0.01 && resolution <= 1, "resolution must be between 0.01 and 1 m");
+}
+
+EvidenceGrid::EvidenceGrid(const Box& area, double resolution) {
+  check_resolution(resolution);
   const Point low{(std::floor(area.low.x / resolution) - 2) * resolution,
                   (std::floor(area.low.y / resolution) - 2) * resolution};
   const Point size = area.high - low;
@@ -49,12 +53,9 @@ std::vector<uint8_t> EvidenceGrid::bytes(uint8_t (*value_of)(const Evidence&)) c
   return values;
 }
 
-grid::OccupancyGrid EvidenceGrid::probabilities() const {
-  grid::OccupancyGrid map;
-  map.frame = frame_;
-  map.cells =
-      bytes([](const Evidence& cell) { return cell.seen() ? per_cent(cell.probability()) : grid::kUnknown; });
-  return map;
+std::vector<uint8_t> EvidenceGrid::probabilities() const {
+  return bytes(
+      [](const Evidence& cell) { return cell.seen() ? per_cent(cell.probability()) : grid::kUnknown; });
 }
 
 std::vector<uint8_t> EvidenceGrid::occupied_certainties() const {

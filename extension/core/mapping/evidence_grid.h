@@ -22,6 +22,9 @@ struct Evidence {
   double probability() const { return 1 / (1 + std::exp(empty - occupied)); }
 };
 
+// Throws unless cells of this size make sense for a map.
+void check_resolution(double resolution);
+
 class EvidenceGrid {
  public:
   // Covers `area`, with cell borders on multiples of `resolution`. Throws if that takes too many cells.
@@ -31,7 +34,7 @@ class EvidenceGrid {
   Evidence& operator[](size_t index) { return cells_[index]; }
 
   // All three are laid out as a grid's cells, in per cent. The probability is unknown where nothing was seen.
-  grid::OccupancyGrid probabilities() const;
+  std::vector<uint8_t> probabilities() const;
   std::vector<uint8_t> occupied_certainties() const;
   std::vector<uint8_t> empty_certainties() const;
   // Free, occupied or unknown, whichever the evidence supports: the map to plan on.

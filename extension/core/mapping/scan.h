@@ -26,7 +26,6 @@ struct Scan {
   double cone = 0;  // a sonar beam's full width; 0 for a laser
   std::vector<float> ranges;
 
-  bool operator==(const Scan&) const = default;
   bool is_sonar() const { return cone > 0; }
   double angle(size_t beam) const { return first_angle + static_cast<double>(beam) * angle_step; }
   // False for a beam that brought nothing usable back, which sensors report as 0, NaN or their maximum.

@@ -16,6 +16,7 @@ constexpr size_t kMaxScanningPoints = 20'000;
 
 // Told the stage of a long job, and the share of that stage which is done.
 using Progress = std::function<void(std::string_view stage, double done)>;
+inline void unreported(std::string_view /*stage*/, double /*done*/) {}
 
 // A scan that takes part in matching. Those taken before the robot has moved on add nothing to it.
 struct ScanningPoint {
