@@ -103,7 +103,7 @@ UsageError missing_command(const CLI::App& parser) {
   return UsageError(fmt::format("say what to do: {}", fmt::join(names, ", ")));
 }
 
-int refuse_call(const CLI::App& root, const char* reason) {
+int refuse_call(const CLI::App& root, std::string_view reason) {
   report_failure(reason, fmt::format("See `{} --help`.", call_of(innermost_parser(root))));
   return kExitWrongCall;
 }
@@ -126,6 +126,8 @@ int run_command_line(int count, char** words) {
     fmt::print("{}", parser.help(parser.get_parent() == nullptr ? "" : call_of(*parser.get_parent())));
   } catch (const CLI::Success& version) {
     fmt::print("{}\n", version.what());
+  } catch (const CLI::ExtrasError&) {
+    return refuse_call(root, fmt::format("not expected here: {}", fmt::join(root.remaining(true), " ")));
   } catch (const CLI::ParseError& error) {
     return refuse_call(root, error.what());
   } catch (const UsageError& error) {

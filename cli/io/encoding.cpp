@@ -101,10 +101,13 @@ const char* unmarked_utf16(std::string_view bytes) {
   return zeros[0] > 4 * zeros[1] ? "UTF-16BE" : nullptr;
 }
 
-void refuse_binary(std::string_view bytes, std::string_view path) {
+void refuse_workbook(std::string_view bytes, std::string_view path) {
   if (bytes.starts_with("PK\3\4") || bytes.starts_with("\xD0\xCF\x11\xE0")) {
     throw file_error(path, 0, "this is a workbook or an archive, not text", "Save the sheet as CSV.");
   }
+}
+
+void refuse_binary(std::string_view bytes, std::string_view path) {
   const size_t zero = bytes.find('\0');
   if (zero != std::string_view::npos) {
     throw file_error(path, line_after(bytes.substr(0, zero)), "this is not text: it holds a zero byte");
@@ -145,6 +148,7 @@ bool is_known_encoding(const std::string& name) {
 }
 
 std::string decode_text(std::string bytes, const std::string& encoding, std::string_view path) {
+  refuse_workbook(bytes, path);
   std::string stated = encoding;
   for (const ByteOrderMark& mark : kByteOrderMarks) {
     if (!bytes.starts_with(mark.bytes)) continue;

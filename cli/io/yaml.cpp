@@ -65,6 +65,9 @@ void refuse_bracket_flood(const std::string& text, const DocumentBuilder& builde
 
 Node parse_yaml(const std::string& text, const std::string& path) {
   DocumentBuilder builder(path);
+  if (text.size() > kYamlFileLimit) {
+    throw file_error(path, 0, fmt::format("larger than the limit of {} MiB", kYamlFileLimit / kMebibyte));
+  }
   refuse_bracket_flood(text, builder);
   try {
     std::istringstream stream(text);
