@@ -13,16 +13,16 @@
 namespace errand::cli {
 namespace {
 
-std::string name_for_id(int64_t id) {
-  return fmt::format("node {}", id);
+std::string name_for_id(int64_t id, int graph) {
+  return graph == 0 ? fmt::format("node {}", id) : fmt::format("node {}.{}", graph, id);
 }
 
-std::string node_name(const Node& properties) {
+std::string node_name(const Node& properties, int graph) {
   const Node* name = properties.find("name");
   const Node* metadata = properties.find("metadata");
   if (name == nullptr && metadata != nullptr && metadata->kind() == Node::Kind::map)
     name = metadata->find("name");
-  if (name == nullptr || trim(name->text()).empty()) return name_for_id(properties["id"].integer());
+  if (name == nullptr || trim(name->text()).empty()) return name_for_id(properties["id"].integer(), graph);
   return std::string(trim(name->text()));
 }
 
@@ -106,8 +106,8 @@ LaneNetwork read_route_graph(const Node& document, int graph) {
     if (!index_of_id.emplace(read_graph_id(properties["id"]), network.waypoints.size()).second) {
       throw properties["id"].error(fmt::format("two nodes have the id {}", properties["id"].text()));
     }
-    network.waypoints.push_back(
-        {node_name(properties), read_position(feature["geometry"]["coordinates"]), to_json(properties)});
+    network.waypoints.push_back({node_name(properties, graph),
+                                 read_position(feature["geometry"]["coordinates"]), to_json(properties)});
   }
   if (network.waypoints.empty()) throw document.error("no feature is a Point, so the graph has no nodes");
 
@@ -139,7 +139,7 @@ LaneNetwork read_route_graph(const Node& document, int graph) {
   return network;
 }
 
-std::string route_graph_json(const LaneNetwork& network, const std::string& name) {
+std::string route_graph_json(const LaneNetwork& network, const std::string& name, int graph) {
   IdDealer ids(network);
   std::vector<std::string> features;
   std::vector<int64_t> node_ids;
@@ -148,7 +148,7 @@ std::string route_graph_json(const LaneNetwork& network, const std::string& name
     const Node stored = stored_properties(waypoint.properties);
     node_ids.push_back(ids.deal(stored, dealt));
     std::map<std::string, std::string> current{{"id", std::to_string(node_ids.back())}};
-    if (waypoint.name != name_for_id(node_ids.back())) current["name"] = json_string(waypoint.name);
+    if (waypoint.name != name_for_id(node_ids.back(), graph)) current["name"] = json_string(waypoint.name);
     features.push_back(feature_json(current, stored,
                                     fmt::format(R"("type": "Point", "coordinates": [{}, {}])",
                                                 waypoint.location.x, waypoint.location.y)));

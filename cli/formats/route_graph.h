@@ -8,10 +8,11 @@
 // The GeoJSON of Nav2's route server: a Point for each node and a line for each directed edge.
 namespace errand::cli {
 
-// Each edge becomes a one-way lane of `graph`. A node is named by its `name` property, else "node ID".
+// Each edge becomes a one-way lane of `graph`. A node is named by its `name` property, else "node ID" in
+// graph 0 and "node GRAPH.ID" in others.
 LaneNetwork read_route_graph(const Node& document, int graph);
 
 // Nodes and edges keep the ids and other properties that they were read with; the rest get unused ids.
-std::string route_graph_json(const LaneNetwork& network, const std::string& name);
+std::string route_graph_json(const LaneNetwork& network, const std::string& name, int graph);
 
 }  // namespace errand::cli

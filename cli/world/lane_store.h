@@ -1,0 +1,18 @@
+#pragma once
+
+#include <string>
+
+#include "cli/formats/lanes.h"
+#include "connection/connection.h"
+
+namespace errand::cli {
+
+// Makes the floor's waypoints and lanes from `source` those of `network`. What stays keeps its id, and so
+// its objects, its bars and whether it is closed.
+void store_lanes(connection::Connection& db, int64_t floor_id, const std::string& source,
+                 const LaneNetwork& network);
+
+// The lanes of one graph with their waypoints, and any waypoint that `source` brought without a lane.
+LaneNetwork stored_lanes(connection::Connection& db, int64_t floor_id, const std::string& source, int graph);
+
+}  // namespace errand::cli
