@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "core/base/cancel.h"
+#include "core/rooms/vicinity.h"
 
 namespace errand::rooms {
 namespace {
@@ -41,6 +42,7 @@ class Contour {
     for (int i = 0; i < size(); ++i) values[i] = sharpness(i, arm) >= least ? norm(bulge(i, arm)) : 0;
     std::vector<int> found;
     for (int i = 0; i < size(); ++i) {
+      poll_cancel();
       bool peak = values[i] > 0;
       for (int k = 1; peak && k <= arm / 2 + 1; ++k) {
         peak = values[(i + k) % size()] <= values[i] && values[(i - k + k * size()) % size()] < values[i];
@@ -84,24 +86,28 @@ std::optional<WallEnd> follow_wall(const PlanImage& plan, Point tip, Point outwa
                  left + right};
 }
 
-void add_wall_ends(const PlanImage& plan, const Contour& contour, std::vector<WallEnd>& ends) {
-  const auto first = static_cast<std::ptrdiff_t>(ends.size());
-  // A long arm sees thick walls; a short one sees the stubs beside a door.
-  for (const double reach : {0.9, 0.5, 0.25}) {
+void add_wall_ends(const PlanImage& plan, const Contour& contour, std::vector<WallEnd>& ends,
+                   Vicinity& vicinity) {
+  // The usual walls first, then the stubs beside a door, then thick walls.
+  for (const double reach : {0.5, 0.25, 0.9}) {
     const int arm = std::max(2, cvRound(reach / plan.pixel_size()));
     if (contour.size() < 2 * arm + 2) continue;
     for (const int i : contour.peaks(arm, 0.75)) {
       poll_cancel();
       const Point bulge = contour.bulge(i, arm);
       if (norm(bulge) < 1 || plan.solid(contour[i] + unit(bulge) * 1.5)) continue;
-      const auto known = [&](const WallEnd& end) {
+      const auto known = [&](size_t other) {
+        const WallEnd& end = ends[other];
         return plan.metres(end.tip, contour[i]) < 0.1 + end.thickness && dot(end.direction, bulge) > 0;
       };
-      if (std::any_of(ends.begin() + first, ends.end(), known)) continue;
+      if (std::ranges::any_of(vicinity.near(contour[i]), known)) continue;
       // The two faces give the direction even where the sharpest point is a corner of the end face.
       const Point faces = contour[i - arm / 2] - contour[i - arm] + contour[i + arm / 2] - contour[i + arm];
       if (dot(faces, bulge) <= 0) continue;
-      if (const auto end = follow_wall(plan, contour[i], unit(faces))) ends.push_back(*end);
+      if (const auto end = follow_wall(plan, contour[i], unit(faces))) {
+        vicinity.add(ends.size(), end->tip, end->tip);
+        ends.push_back(*end);
+      }
     }
   }
 }
@@ -120,9 +126,10 @@ Jambs find_jambs(const PlanImage& plan) {
   std::vector<std::vector<cv::Point>> outlines;
   cv::findContours(plan.pixels(), outlines, cv::RETR_LIST, cv::CHAIN_APPROX_NONE);
   Jambs jambs;
+  Vicinity vicinity(plan, kThickestWall + 0.1 + plan.pixel_size());
   for (const auto& outline : outlines) {
     poll_cancel();
-    add_wall_ends(plan, Contour(outline), jambs.ends);
+    add_wall_ends(plan, Contour(outline), jambs.ends, vicinity);
     add_corners(plan, Contour(outline), jambs.corners);
   }
   return jambs;

@@ -41,17 +41,19 @@ std::vector<Region> measure_regions(const RoomMap& rooms) {
   return regions;
 }
 
-using Borders = std::map<Label, std::map<Label, int64_t>>;
+// A border is the sum of its cell sides as vectors, whose length does not grow with stair steps.
+using Borders = std::map<Label, std::map<Label, Point>>;
 
 Borders measure_borders(const RoomMap& rooms) {
   Borders borders;
   rooms.each_cell([&](grid::Cell c) {
     const Label label = rooms.at(c);
     if (label == kNoRoom) return;
-    for (const Label other : {rooms.at({c.x + 1, c.y}), rooms.at({c.x, c.y + 1})}) {
+    for (const grid::Cell step : {grid::Cell{1, 0}, grid::Cell{0, 1}}) {
+      const Label other = rooms.at({c.x + step.x, c.y + step.y});
       if (other == kNoRoom || other == label) continue;
-      ++borders[label][other];
-      ++borders[other][label];
+      borders[other][label] = borders[label][other] =
+          borders[label][other] + Point{1.0 * step.x, 1.0 * step.y};
     }
   });
   return borders;
@@ -61,6 +63,11 @@ bool is_room(const Region& region, double smallest, double cell_area) {
   if (region.fixed) return true;
   return region.has_standing_space && region.cells >= kFewestCells &&
          static_cast<double>(region.cells) * cell_area >= smallest;
+}
+
+// Whether a region is open to a neighbour over more than it is deep.
+bool is_alcove(const Region& region, Point opening) {
+  return !region.fixed && dot(opening, opening) > 1.25 * static_cast<double>(region.cells);
 }
 
 // Smallest first, so that scraps which together make a room become one.
@@ -73,15 +80,16 @@ void join_open_scraps(const RoomMap& rooms, std::vector<Region>& regions, Border
   while (!waiting.empty()) {
     poll_cancel();
     const Label scrap = waiting.extract(waiting.begin()).value().second;
-    if (is_room(regions[scrap], kSmallestRoom, rooms.cell_area()) || borders[scrap].empty()) continue;
+    if (borders[scrap].empty()) continue;
+    const auto [into, opening] =
+        *std::ranges::max_element(borders[scrap], {}, [](const auto& n) { return norm(n.second); });
+    if (is_room(regions[scrap], kSmallestRoom, rooms.cell_area()) && !is_alcove(regions[scrap], opening))
+      continue;
     const auto neighbours = std::move(borders.extract(scrap).mapped());
-    const Label into =
-        std::ranges::max_element(neighbours, {}, [](const auto& n) { return n.second; })->first;
-    for (const auto& [other, length] : neighbours) {
+    for (const auto& [other, sides] : neighbours) {
       borders[other].erase(scrap);
       if (other == into) continue;
-      borders[other][into] += length;
-      borders[into][other] += length;
+      borders[other][into] = borders[into][other] = borders[into][other] + sides;
     }
     waiting.erase({regions[into].cells, into});
     regions[into].cells += regions[scrap].cells;
