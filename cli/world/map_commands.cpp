@@ -60,6 +60,12 @@ void import_map(const Arguments& arguments) {
   store_grid(db, floor, map);
   if (rooms_from == "auto") db.query("SELECT errand.find_rooms($1)", {floor});
   if (!rooms.empty()) store_rooms(db, floor, rooms);
+  if (rooms_from == "none") {
+    // Doors that were derived from the old map may have been walled up, and others opened.
+    db.query(
+        "SELECT errand.find_doors($1) FROM errand.room_origin WHERE errand._floor_of(place_id) = $2 LIMIT 1",
+        {floor, floor_id});
+  }
   const std::string summary = count_rooms_and_doors(db, floor_id);
   transaction.commit();
   fmt::print("{}: {} x {} cells of {} m, {}\n", floor, map.frame.width, map.frame.height,

@@ -1,5 +1,6 @@
 """`errand import map`, `export map`, heights and masks."""
 import gzip
+import json
 import struct
 import zlib
 
@@ -197,3 +198,36 @@ def test_moving_ai_map(db):
     rows = path.read_text().splitlines()[4:]
     assert cells(db).tolist() == [[0 if cell in ".GS" else 100 for cell in row] for row in rows]
     assert frame(db)[2:] == (1, 0, 0, 0)
+
+
+def write_rooms(path, **boxes):
+    features = [{"type": "Feature", "properties": {"name": name},
+                 "geometry": {"type": "Polygon", "coordinates": [[[x0, y0], [x1, y0], [x1, y1], [x0, y1], [x0, y0]]]}}
+                for name, (x0, y0, x1, y1) in boxes.items()]
+    path.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+    return path
+
+
+def two_rooms(door_open=True):
+    shades = np.pad(np.full((38, 78), 254), 1)
+    shades[:, 40] = 0
+    shades[15:24, 40] = 254 if door_open else 0
+    return shades
+
+
+def test_rooms_are_found_by_default(db, tmp_path):
+    done = db.run("errand", "import", "map", write_map(tmp_path, two_rooms()), "--floor", "F")
+    assert done.stdout == "F: 80 x 40 cells of 0.1 m, 2 rooms, 1 door\n"
+    assert "2 rooms, 0 doors" in load(db, write_map(tmp_path, two_rooms(door_open=False))).stdout
+
+
+def test_rooms_from_geojson_get_their_doors(db, tmp_path):
+    call = ["errand", "import", "map", write_map(tmp_path, two_rooms()), "--floor", "F", "--rooms"]
+    in_degrees = write_rooms(tmp_path / "far.geojson", West=(139.1, 35.1, 139.2, 35.2))
+    assert "no room lies on the map" in db.run(*call, in_degrees, status=1).stderr
+    assert db.value("SELECT count(*) FROM errand.place") == 0
+    db.run(*call, write_rooms(tmp_path / "rooms.geojson", West=(0, 0, 4, 4), East=(4, 0, 8, 4)))
+    assert db.rows("SELECT least(a, b), greatest(a, b), width FROM errand.doors") == [
+        ("East", "West", pytest.approx(0.9, abs=0.1))]
+    db.run("errand", "import", "rooms", write_rooms(tmp_path / "rooms.geojson", Hall=(0, 0, 8, 4)), "--floor", "F")
+    assert db.column("SELECT name FROM errand.rooms") == ["Hall"]
