@@ -207,9 +207,21 @@ void Connection::cancel() const noexcept {
   if (cancel_) PQcancel(cancel_.get(), ignored.data(), ignored.size());
 }
 
-bool Connection::is_standby() const {
-  const char* status = PQparameterStatus(connection_.get(), "in_hot_standby");
-  return status != nullptr && std::string_view(status) == "on";
+bool Connection::names_several_hosts() const {
+  const std::unique_ptr<PQconninfoOption, decltype(&PQconninfoFree)> options(PQconninfo(connection_.get()),
+                                                                             PQconninfoFree);
+  for (const PQconninfoOption* option = options.get(); option != nullptr && option->keyword != nullptr;
+       ++option) {
+    if (std::string_view(option->keyword).starts_with("host") && option->val != nullptr &&
+        std::string_view(option->val).find(',') != std::string_view::npos) {
+      return true;
+    }
+  }
+  return false;
+}
+
+bool Connection::is_pooled() {
+  return query("SELECT pg_catalog.pg_backend_pid()").value().integer() != PQbackendPID(connection_.get());
 }
 
 Transaction::Transaction(Connection& connection, const std::string& begin) : connection_(connection) {

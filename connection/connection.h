@@ -60,7 +60,9 @@ class Connection {
   // Without a handler, notices go to standard error.
   void on_notice(std::function<void(const Notice&)> handler) { *notice_handler_ = std::move(handler); }
 
-  bool is_standby() const;
+  bool names_several_hosts() const;
+  // Whether a pooler stands between, through which LISTEN cannot be relied on.
+  bool is_pooled();
 
  private:
   Result run(const std::string& sql, const Parameters& parameters, bool binary);
