@@ -1,0 +1,79 @@
+#include "robot_client/client/standard_tasks.h"
+
+#include <fmt/core.h>
+
+namespace errand::client {
+namespace {
+
+// An object that is found and lost again this often is being carried about by someone.
+constexpr int kMostSearches = 5;
+
+int64_t destination_of(const Task& task) {
+  if (!task.place_id) throw TaskFailed("its destination has been deleted");
+  return *task.place_id;
+}
+
+connection::Row stored_object(Robot& robot) {
+  const connection::Result found =
+      robot.db().query("SELECT name, place, missing, robot_id FROM errand.object_locations WHERE id = $1",
+                       {robot.task().object_id});
+  if (found.empty()) throw TaskFailed("its object has been deleted");
+  return found[0];
+}
+
+[[noreturn]] void give_up_on_object(Robot& robot) {
+  const connection::Row object = stored_object(robot);
+  throw TaskFailed(fmt::format("{} is not at {}", object["name"].text(),
+                               object["place"].optional_text().value_or("its place")));
+}
+
+void fetch_object(Robot& robot, navigation::Navigator& navigator) {
+  const navigation::Trip trip{robot.task().object_id, destination_of(robot.task()), std::nullopt};
+  for (int searches = 0; robot.task().stage != "carrying"; ++searches) {
+    const connection::Row object = stored_object(robot);
+    if (!object["missing"].boolean()) {
+      if (object["robot_id"].optional_integer() != robot.profile().id) navigator.travel(trip);
+      if (robot.pick()) break;
+    }
+    if (searches == kMostSearches) give_up_on_object(robot);
+    robot.behaviour().find_object();
+  }
+  const navigation::Step last = navigator.travel(trip);
+  if (last.action != "drop")
+    throw TaskFailed(stored_object(robot)["name"].text() + " has been taken off the robot");
+  robot.drop(last.path.empty() ? std::nullopt : std::optional(last.path.front()));
+}
+
+void go_to_place(Robot& robot) {
+  const protocol::Message& details = robot.task().details;
+  robot.behaviour().go_to(destination_of(robot.task()),
+                          details.has("location") ? std::optional(details.point("location")) : std::nullopt);
+}
+
+void patrol_places(Robot& robot) {
+  const std::vector<double> places = robot.task().details.numbers("places");
+  const int64_t visits = robot.task().details.integer("rounds") * std::ssize(places);
+  for (int64_t visit = robot.task().progress; visit < visits; ++visit) {
+    const auto place = static_cast<int64_t>(places[visit % std::ssize(places)]);
+    robot.behaviour().go_to(place, std::nullopt);
+    const connection::Result name =
+        robot.db().query("SELECT (SELECT name FROM errand.place WHERE id = $1)", {place});
+    robot.session().write("record_event", {"visited", name.value().optional_text(), visit + 1});
+  }
+}
+
+}  // namespace
+
+void add_standard_tasks(Robot& robot, navigation::Navigator& navigator) {
+  Behaviour& behaviour = robot.behaviour();
+  behaviour.tasks["fetch"] = [&] { fetch_object(robot, navigator); };
+  behaviour.tasks["goto"] = [&] { go_to_place(robot); };
+  behaviour.tasks["patrol"] = [&] { patrol_places(robot); };
+  behaviour.go_to = [&](int64_t place_id, std::optional<Point> location) {
+    navigator.travel({std::nullopt, place_id, location});
+  };
+  behaviour.find_object = [&] { give_up_on_object(robot); };
+  behaviour.idle = [&] { navigator.keep_out_of_the_way(); };
+}
+
+}  // namespace errand::client
