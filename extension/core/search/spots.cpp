@@ -1,0 +1,207 @@
+#include "core/search/spots.h"
+
+#include <algorithm>
+#include <map>
+#include <numeric>
+
+#include "core/base/cancel.h"
+#include "core/base/error.h"
+
+namespace errand::search {
+namespace {
+
+constexpr double kHour = 3600;
+constexpr double kDay = 24 * kHour;
+
+// The last sighting is believed a little more than all habits together.
+constexpr double kLastSeenShare = 0.55;
+constexpr double kHabitHalfLife = 30 * kDay;
+// Of the belief in one haunt: fallen to the floor beside it, and put down elsewhere in its room.
+constexpr double kFallenShare = 0.17;
+constexpr double kElsewhereShare = 0.13;
+constexpr double kFallDistance = 0.5;  // Metres, on average.
+// A sweep can overlook a tag, and in time someone may bring the object back.
+constexpr double kDetection = 0.95;
+constexpr double kVainLookHalfLife = kDay;
+
+constexpr double kPatchSide = 1;
+// A hall that would need more gets larger patches.
+constexpr double kMostPatchesASide = 60;
+constexpr size_t kMostSpots = 50'000;
+
+double faded(double age, double half_life) {
+  return std::exp2(-std::max(age, 0.0) / half_life);
+}
+
+double sweep_length_of(const Shape& furniture) {
+  double outline = 0;
+  for (const Polyline& part : furniture.parts) outline += length(part);
+  return std::max(outline / 2, kPatchSide);
+}
+
+// A point of the patch that lies in the room, as central as can be found.
+std::optional<Point> point_in_room(const Shape& room, Point centre, Point half) {
+  for (const Point side : {Point{0, 0}, Point{-1, -1}, Point{1, -1}, Point{-1, 1}, Point{1, 1}}) {
+    const Point p = centre + Point{side.x * half.x, side.y * half.y} * 0.7;
+    if (contains(room, p)) return p;
+  }
+  return std::nullopt;
+}
+
+// Every spot of the sites, and the arithmetic of one object's chances over them.
+class SpotTable {
+ public:
+  explicit SpotTable(const std::vector<Site>& sites) {
+    for (const Site& site : sites) {
+      if (site.shape.empty()) continue;
+      sites_[site.place] = &site;
+      if (site.is_room()) {
+        add_patches(site);
+      } else {
+        if (site.holder == 0) furniture_in_[site.room].push_back(spots_.size());
+        add(site, site.shape, inner_point(site.shape), sweep_length_of(site.shape));
+      }
+    }
+  }
+
+  void add_object(const Clues& clues) {
+    for (Spot& spot : spots_) {
+      spot.chance.push_back(0);
+      spot.seen_at.emplace_back();
+    }
+    if (clues.last_seen) believe(*clues.last_seen, kLastSeenShare);
+    believe_habits(clues.sightings, 1 - kLastSeenShare);
+    for (const Clue& look : clues.vain_looks) doubt(look);
+    double total = 0;
+    for (const Spot& spot : spots_) total += spot.chance.back();
+    for (Spot& spot : spots_) spot.chance.back() /= total > 0 ? total : 1;
+  }
+
+  std::vector<Spot> ranked() && {
+    std::erase_if(spots_, [](const Spot& spot) { return !(spot.total_chance() > 0); });
+    std::ranges::stable_sort(spots_, std::greater<>(), &Spot::total_chance);
+    return std::move(spots_);
+  }
+
+ private:
+  void add(const Site& site, Shape area, Point centre, double sweep_length) {
+    if (spots_.size() == kMostSpots) {
+      throw Error(Fault::over_limit, "the rooms to search hold more than 50,000 spots",
+                  "Search for fewer objects at once.");
+    }
+    spots_of_[site.place].push_back(spots_.size());
+    spots_.push_back({site.place, site.floor, std::move(area), centre, sweep_length, {}, {}});
+  }
+
+  void add_patches(const Site& room) {
+    const Box box = bounds(room.shape);
+    const Point size = box.high - box.low;
+    if (!room.shape.filled) return add(room, room.shape, inner_point(room.shape), kPatchSide);
+    const double columns = std::clamp(std::ceil(size.x / kPatchSide), 1.0, kMostPatchesASide);
+    const double rows = std::clamp(std::ceil(size.y / kPatchSide), 1.0, kMostPatchesASide);
+    const Point half{size.x / columns / 2, size.y / rows / 2};
+    for (int row = 0; row < rows; ++row) {
+      for (int column = 0; column < columns; ++column) {
+        poll_cancel();
+        const Point middle = box.low + Point{(2 * column + 1) * half.x, (2 * row + 1) * half.y};
+        const std::optional<Point> centre = point_in_room(room.shape, middle, half);
+        if (!centre) continue;
+        const Point low = middle - half;
+        const Point high = middle + half;
+        add(room, {{{low, {high.x, low.y}, high, {low.x, high.y}, low}}, true}, *centre,
+            std::max(4 * half.x * half.y / kPatchSide, kPatchSide));
+      }
+    }
+  }
+
+  // Nothing for a clue that names only a room.
+  std::optional<size_t> spot_of(const Clue& clue) {
+    const std::vector<size_t>& spots = spots_of_[clue.place];
+    if (spots.empty()) return std::nullopt;
+    if (!sites_.at(clue.place)->is_room()) return spots.front();
+    if (!clue.at) return std::nullopt;
+    poll_cancel();
+    return std::ranges::min(spots, {}, [&](size_t spot) { return distance(spots_[spot].area, *clue.at); });
+  }
+
+  // A reader that reports every second must not outweigh a place where the object turns up every day,
+  // so sightings count by the hour, and within an hour by the square root of their number.
+  void believe_habits(const std::vector<Clue>& sightings, double share) {
+    struct Haunt {
+      Clue newest;
+      std::map<double, int> sightings_by_hour;
+      double weight = 0;
+    };
+    std::map<std::pair<int64_t, std::optional<size_t>>, Haunt> haunts;
+    for (const Clue& clue : sightings) {
+      if (!sites_.contains(clue.place)) continue;
+      Haunt& haunt = haunts.try_emplace({clue.place, spot_of(clue)}, Haunt{clue, {}, 0}).first->second;
+      ++haunt.sightings_by_hour[std::floor((clue.age - sightings.front().age) / kHour)];
+    }
+    double total = 0;
+    for (auto& [key, haunt] : haunts) {
+      for (const auto& [hour, count] : haunt.sightings_by_hour) {
+        haunt.weight += std::sqrt(count) * std::max(faded(hour * kHour, kHabitHalfLife), 1e-3);
+      }
+      total += haunt.weight;
+    }
+    for (const auto& [key, haunt] : haunts) believe(haunt.newest, share * haunt.weight / total);
+  }
+
+  void believe(const Clue& haunt, double share) {
+    if (!sites_.contains(haunt.place)) return;
+    const Site& site = *sites_.at(haunt.place);
+    const std::vector<size_t>& floor = spots_of_[site.room];
+    if (const std::optional<size_t> index = spot_of(haunt)) {
+      Spot& spot = spots_[*index];
+      spot.chance.back() += share * (1 - kFallenShare - kElsewhereShare);
+      if (!spot.seen_at.back()) spot.seen_at.back() = haunt.at;
+      spread(floor, share * kFallenShare, [&](const Spot& patch) {
+        const double fall = distance(spot.area, patch.centre) / kFallDistance;
+        return fall < 3 ? std::exp(-fall) : 0;
+      });
+      share *= kElsewhereShare;
+    }
+    const auto evenly = [](const Spot&) { return 1.0; };
+    const std::vector<size_t>& furniture = furniture_in_[site.room];
+    spread(furniture, share / 2, evenly);
+    spread(floor, furniture.empty() ? share : share / 2, evenly);
+  }
+
+  template <typename Weight>
+  void spread(const std::vector<size_t>& over, double share, Weight weight) {
+    poll_cancel();
+    double total = 0;
+    for (const size_t spot : over) total += weight(spots_[spot]);
+    if (!(total > 0)) return;
+    for (const size_t spot : over) spots_[spot].chance.back() += share * weight(spots_[spot]) / total;
+  }
+
+  void doubt(const Clue& look) {
+    const double left = 1 - kDetection * faded(look.age, kVainLookHalfLife);
+    if (const std::optional<size_t> spot = spot_of(look)) {
+      spots_[*spot].chance.back() *= left;
+    } else {
+      for (const size_t patch : spots_of_[look.place]) spots_[patch].chance.back() *= left;
+    }
+  }
+
+  std::vector<Spot> spots_;
+  std::map<int64_t, const Site*> sites_;
+  std::map<int64_t, std::vector<size_t>> spots_of_;
+  std::map<int64_t, std::vector<size_t>> furniture_in_;
+};
+
+}  // namespace
+
+double Spot::total_chance() const {
+  return std::accumulate(chance.begin(), chance.end(), 0.0);
+}
+
+std::vector<Spot> rank_spots(const std::vector<Site>& sites, const std::vector<Clues>& objects) {
+  SpotTable table(sites);
+  for (const Clues& clues : objects) table.add_object(clues);
+  return std::move(table).ranked();
+}
+
+}  // namespace errand::search

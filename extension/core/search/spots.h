@@ -1,0 +1,53 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "core/base/geometry.h"
+
+namespace errand::search {
+
+// A room or a piece of furniture, in floor coordinates.
+struct Site {
+  int64_t place = 0;
+  int64_t floor = 0;
+  int64_t room = 0;    // The place itself, for a room.
+  int64_t holder = 0;  // The furniture that it is in or on, if any.
+  Shape shape;
+
+  bool is_room() const { return place == room; }
+};
+
+// The object was seen here, or was looked for here in vain.
+struct Clue {
+  int64_t place = 0;
+  std::optional<Point> at;
+  double age = 0;  // Seconds.
+};
+
+struct Clues {
+  std::optional<Clue> last_seen;
+  std::vector<Clue> sightings;  // Newest first.
+  std::vector<Clue> vain_looks;
+};
+
+// A piece of furniture, or about a square metre of a room's floor.
+struct Spot {
+  int64_t place = 0;
+  int64_t floor = 0;
+  Shape area;
+  Point centre;
+  double sweep_length = 0;
+  // For each object: the chance that it is here, and where it was last seen if that was here.
+  std::vector<double> chance;
+  std::vector<std::optional<Point>> seen_at;
+
+  double total_chance() const;
+};
+
+// The spots of `sites` where any of the objects may be, likeliest first. Each object's chances add up
+// to 1, unless no clue to it lies in `sites`.
+std::vector<Spot> rank_spots(const std::vector<Site>& sites, const std::vector<Clues>& objects);
+
+}  // namespace errand::search
