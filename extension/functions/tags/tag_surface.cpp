@@ -1,0 +1,92 @@
+#include "functions/tags/tag_surface.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "core/base/error.h"
+#include "core/tags/surface_scene.h"
+#include "functions/grid/stored_grid.h"
+#include "functions/world/names.h"
+#include "functions/world/places.h"
+#include "pg/cache.h"
+
+namespace errand::functions {
+
+uint32_t TagSurface::index_of(world::Id tag) const {
+  const auto found = std::ranges::lower_bound(ids, tag);
+  if (found == ids.end() || *found != tag) throw Error(Fault::wrong_state, "a tag has left its surface");
+  return static_cast<uint32_t>(found - ids.begin());
+}
+
+StoredTag tag_named(const std::string& uid) {
+  static pg::Query query("SELECT id, surface_id FROM errand.floor_tag WHERE uid = $1");
+  const pg::Rows rows = query.read({uid});
+  if (rows.empty()) {
+    throw Error(
+        Fault::not_found, fmt::format("floor tag \"{:.200}\" does not exist", uid),
+        "errand.tag_at gives the tag nearest to a location, and errand.tag_locations lists them all.");
+  }
+  return {rows[0][0].integer(), rows[0][1].integer()};
+}
+
+std::optional<world::Id> surface_under(const world::Robot& robot) {
+  static pg::Query query("SELECT surface_id FROM errand.robot WHERE id = $1 AND surface_id IS NOT NULL");
+  const pg::Rows rows = query.read({robot.id});
+  return rows.empty() ? robot.floor : rows[0][0].integer();
+}
+
+std::shared_ptr<const world::FloorLayout> layout_around(world::Id surface) {
+  const std::vector<world::Place> lineage = lineage_of(surface);
+  const world::Place* floor = floor_in(lineage);
+  if (floor == nullptr)
+    throw Error(Fault::wrong_state, fmt::format("\"{}\" is on no floor", path_of(surface)));
+  return floor_layout(floor->id);
+}
+
+std::shared_ptr<const TagSurface> tag_surface(world::Id surface) {
+  const Pose frame = frame_of(lineage_of(surface));
+  const pg::CacheKey key{"tags", surface, fmt::format("{} {} {}", frame.x, frame.y, frame.yaw)};
+  return pg::cached<const TagSurface>(key, pg::revision("tags", surface), [&](const auto& /*outdated*/) {
+    static pg::Query query(
+        "SELECT id, uid, location, spacing FROM errand.floor_tag WHERE surface_id = $1 ORDER BY id");
+    std::vector<world::Id> ids;
+    std::vector<std::string> uids;
+    std::vector<tags::Tag> laid;
+    query.for_each({surface}, [&](const pg::Row& row) {
+      ids.push_back(row[0].integer());
+      uids.push_back(row[1].text());
+      laid.push_back({frame.to_parent(row[2].point()), row[3].real_or(0)});
+    });
+    return std::make_shared<const TagSurface>(
+        TagSurface{tags::TagGraph(std::move(laid)), std::move(ids), std::move(uids)});
+  });
+}
+
+std::shared_ptr<const tags::Obstacles> obstacles_on(world::Id surface, const world::Robot& robot) {
+  const auto layout = layout_around(surface);
+  const world::Place& place = *layout->find(surface);
+  const world::Bars bars = bars_of(robot);
+  if (layout->is_barred(place, bars)) return nullptr;
+
+  const world::Id floor = layout->floor().id;
+  const pg::CacheKey key{"tag obstacles", surface,
+                         fmt::format("{} {} {} / {}", robot.radius, robot.height, fmt::join(bars.places, " "),
+                                     fmt::join(bars.links, " "))};
+  const pg::Revision revision = pg::revision("places") + pg::revision("grid", floor);
+  return pg::cached<const tags::Obstacles>(key, revision, [&](const auto& /*outdated*/) {
+    if (place.kind == world::Kind::furniture) {
+      return std::make_shared<const tags::Obstacles>(tags::solid_shapes(*layout, place, robot, false));
+    }
+    std::shared_ptr<const grid::OccupancyGrid> map;
+    if (const std::optional<grid::Terrain> terrain = stored_terrain(floor)) {
+      map = std::make_shared<const grid::OccupancyGrid>(terrain->for_height(robot.height));
+    }
+    std::vector<Shape> shapes = tags::solid_shapes(*layout, place, robot, map != nullptr);
+    std::ranges::move(tags::forbidden_shapes(*layout, robot, bars), std::back_inserter(shapes));
+    return std::make_shared<const tags::Obstacles>(std::move(shapes), map,
+                                                   tags::one_way_doors(*layout, robot));
+  });
+}
+
+}  // namespace errand::functions

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "core/tags/obstacles.h"
+#include "core/tags/tag_graph.h"
+#include "core/world/floor_layout.h"
+
+// The tags of a floor or a table top and what is in a robot's way there, compiled and cached.
+namespace errand::functions {
+
+struct TagSurface {
+  tags::TagGraph graph;
+  // In the graph's order, which is that of the ids.
+  std::vector<world::Id> ids;
+  std::vector<std::string> uids;
+
+  uint32_t index_of(world::Id tag) const;
+  size_t bytes() const { return graph.bytes() + ids.size() * (sizeof(world::Id) + sizeof(std::string)); }
+};
+
+struct StoredTag {
+  world::Id id = 0;
+  world::Id surface = 0;
+};
+
+StoredTag tag_named(const std::string& uid);
+// The furniture that the robot works on, or else its floor.
+std::optional<world::Id> surface_under(const world::Robot& robot);
+// Throws if the surface is on no floor.
+std::shared_ptr<const world::FloorLayout> layout_around(world::Id surface);
+
+std::shared_ptr<const TagSurface> tag_surface(world::Id surface);
+// Null if the whole surface is closed to the robot.
+std::shared_ptr<const tags::Obstacles> obstacles_on(world::Id surface, const world::Robot& robot);
+
+}  // namespace errand::functions
