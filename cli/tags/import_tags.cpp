@@ -69,8 +69,9 @@ int64_t furniture_on(connection::Connection& db, int64_t floor, const std::strin
 }
 
 void import_tags(const Arguments& arguments) {
-  const std::optional<double> spacing =
-      arguments.has("--spacing") ? std::optional(arguments.positive_number("--spacing")) : std::nullopt;
+  const connection::Parameter spacing = arguments.has("--spacing")
+                                            ? connection::Parameter(arguments.positive_number("--spacing"))
+                                            : std::nullopt;
   const SurveyedTags tags = read_surveyed_tags(arguments.text("FILE"), arguments.encoding());
   connection::Connection& db = database(arguments);
   connection::Transaction transaction(db);
