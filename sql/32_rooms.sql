@@ -34,7 +34,8 @@ BEGIN
   SELECT coalesce(array_agg(p.id), '{}'),
     coalesce(array_agg(p.id) FILTER (WHERE o.digest IS DISTINCT FROM _digest(p.footprint)), '{}'),
     coalesce(array_agg(p.id) FILTER (
-      WHERE p.name <> o.name OR p.closed OR EXISTS (SELECT FROM bar WHERE bar.place_id = p.id)), '{}')
+      WHERE p.name <> o.name OR p.closed OR EXISTS (SELECT FROM bar WHERE bar.place_id = p.id)
+        OR EXISTS (SELECT FROM place WHERE parent_id = p.id) OR EXISTS (SELECT FROM object WHERE place_id = p.id)), '{}')
   INTO known, drawn, needed
   FROM place p LEFT JOIN room_origin o ON o.place_id = p.id AND o.source = 'found'
   WHERE p.id = ANY (_room_ids(level)) AND p.footprint IS NOT NULL;

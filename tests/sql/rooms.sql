@@ -43,11 +43,11 @@ SELECT is(find_rooms('L1'), 5, 'a new wall makes a new room');
 SELECT is(ARRAY[pg_temp.at(2, 4), room_of('Pen'), room_of('Box')], ARRAY['Kitchen', '会議室', pg_temp.at(10, 4)]);
 SELECT bag_eq($$SELECT closed FROM doors WHERE 'Kitchen' IN (a, b)$$, ARRAY[true, false], 'a closed door stays closed');
 
-SELECT pg_temp.scan(gaps => ST_MakeEnvelope(4.2, 2.2, 12.4, 6.2));
-SELECT is(find_rooms('L1'), 3, 'a room without a name goes with its wall');
+SELECT pg_temp.scan(walls => ST_MakeEnvelope(4.2, 4.2, 6.2, 4.4));
+SELECT is(find_rooms('L1'), 4, 'an empty room without a name goes with its wall, and a screen divides no named room');
 SELECT pg_temp.scan(gaps => ST_MakeEnvelope(0, 2.2, 12.4, 6.2));
-SELECT is(find_rooms('L1'), 3, 'named rooms stay apart without a wall');
-SELECT is(ARRAY[pg_temp.at(2, 4), room_of('Pen'), room_of('Box')], ARRAY['Kitchen', '会議室', '会議室']);
+SELECT is(find_rooms('L1'), 4, 'rooms in use stay apart without a wall');
+SELECT is(ARRAY[pg_temp.at(2, 4), room_of('Pen'), room_of('Box')], ARRAY['Kitchen', '会議室', pg_temp.at(10, 4)]);
 
 SELECT pg_temp.scan(walls => ST_MakeEnvelope(0, 0, 13, 7));
 SELECT lives_ok($$SELECT find_rooms('L1')$$, 'a map with no free cell');

@@ -9,25 +9,46 @@
 namespace errand::rooms {
 namespace {
 
+// A new wall across a room leaves at most a door of this width, and a part of this area on each side.
+constexpr double kWidestNewDoor = 1.4;
+constexpr double kSmallestPart = 2.5;
+
 // The room that has most of a known room's free cells, and how many.
 struct Home {
   size_t known = 0;
   Label label = kNoRoom;
   int64_t cells = 0;
+  bool cut_in_the_open = false;  // it lost a part to another room, though no wall came between them
 };
 
 Home home_of(const RoomMap& rooms, const Shape& footprint, size_t known) {
   std::map<Label, int64_t> shares;
-  rooms.each_cell_in(footprint, [&](grid::Cell cell) { ++shares[rooms.at(cell)]; });
+  std::map<std::pair<Label, Label>, Point> borders;
+  rooms.each_cell_in(footprint, [&](grid::Cell cell) {
+    const Label label = rooms.at(cell);
+    if (label == kNoRoom) return;
+    ++shares[label];
+    for (const grid::Cell step : {grid::Cell{1, 0}, grid::Cell{0, 1}}) {
+      const Label other = rooms.at({cell.x + step.x, cell.y + step.y});
+      if (other == kNoRoom || other == label) continue;
+      Point& sides = borders[std::minmax(label, other)];
+      sides = sides + Point{1.0 * step.x, 1.0 * step.y};
+    }
+  });
   Home home{known};
   for (const auto& [label, cells] : shares) {
-    if (label != kNoRoom && cells > home.cells) home = {known, label, cells};
+    if (cells > home.cells) home = {known, label, cells};
+  }
+  for (const auto& [between, sides] : borders) {
+    const auto smaller = static_cast<double>(std::min(shares[between.first], shares[between.second]));
+    home.cut_in_the_open |= smaller * rooms.cell_area() > kSmallestPart &&
+                            norm(sides) * rooms.frame().resolution > kWidestNewDoor;
   }
   return home;
 }
 
-// Which known room each label is. Needed rooms that lack a label of their own are added to `fixed`,
-// with the rooms they would have to share one with.
+// Which known room each label is. Needed rooms that lack a label of their own, or were cut in the open,
+// are added to `fixed`, with the rooms that they would have to share a label with.
 std::vector<std::optional<size_t>> match(const RoomMap& rooms, std::span<const KnownRoom> known,
                                          std::vector<size_t>& fixed) {
   std::vector<std::optional<size_t>> owner(rooms.count() + 1);
@@ -44,9 +65,9 @@ std::vector<std::optional<size_t>> match(const RoomMap& rooms, std::span<const K
     return std::tuple(known[home.known].needed, home.cells);
   });
   for (const Home& home : homes) {
-    if (home.label != kNoRoom && !owner[home.label]) {
-      owner[home.label] = home.known;
-    } else if (known[home.known].needed) {
+    const bool vacant = home.label != kNoRoom && !owner[home.label];
+    if (vacant) owner[home.label] = home.known;
+    if (known[home.known].needed && (!vacant || home.cut_in_the_open)) {
       for (const size_t room : {home.known, owner[home.label].value_or(home.known)}) {
         if (!is_fixed[room]) fixed.push_back(room);
         is_fixed[room] = true;
