@@ -14,8 +14,7 @@ namespace {
 
 using protocol::Message;
 
-// The most simulated and real seconds between two replies.
-constexpr double kSimulatedSlice = 1.25;
+// The most real seconds between two replies.
 constexpr double kRealSlice = 0.2;
 // Real seconds after which the robot goes on by itself, as a real one does while its client is busy.
 constexpr double kClientSilence = 0.25;
@@ -62,7 +61,7 @@ Message Simulation::carry_on() {
   if (!activity_) return outcome_;
   // It may begin another in its place.
   Activity current = std::exchange(activity_, nullptr);
-  outcome_ = current(speed_ > 0 ? std::min(kSimulatedSlice, kRealSlice * speed_) : kSimulatedSlice);
+  outcome_ = current(speed_ > 0 ? std::min(setup_.reply_seconds, kRealSlice * speed_) : setup_.reply_seconds);
   if (outcome_.is("working") && !activity_) activity_ = std::move(current);
   return outcome_;
 }

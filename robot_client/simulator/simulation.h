@@ -57,6 +57,8 @@ struct Setup {
   std::map<std::string, std::optional<Point>> displaced;
   // Without, only reservations keep robots apart.
   bool sees_robots = true;
+  // The most simulated seconds between two replies.
+  double reply_seconds = 1.25;
 };
 
 // One simulated robot and the truth around it. Only sensors may turn the truth into replies.
