@@ -24,7 +24,7 @@ Polyline OdometryTracker::odometry_for(const Polyline& path) const {
   for (const Point point : path) {
     const Point from = ahead.on_map_.position();
     if (distance(from, point) < kUnderfoot) {
-      warped.push_back(ahead.odometry_.to_parent(ahead.on_map_.to_local(point)));
+      warped.push_back(ahead.seen_by_odometry(point));
       continue;
     }
     const Pose goal{point.x, point.y, bearing(from, point)};

@@ -21,7 +21,8 @@ class OdometryTracker {
   Pose odometry_for(const Pose& goal) const;
   // The path to follow by odometry, from here, to drive along `path` on the map. It has as many points.
   Polyline odometry_for(const Polyline& path) const;
-  // For something that the robot sees from here, and has placed by its odometry.
+  // For something that the robot sees or reaches from here, which involves no driving.
+  Point seen_by_odometry(Point on_map) const { return odometry_.to_parent(on_map_.to_local(on_map)); }
   Point seen_on_map(Point by_odometry) const { return on_map_.to_parent(odometry_.to_local(by_odometry)); }
 
  private:

@@ -45,6 +45,8 @@ struct Eigen::NumTraits<errand::mapping::PollingDouble> : Eigen::NumTraits<doubl
 namespace errand::mapping {
 namespace {
 
+constexpr int kCrowdedDegree = 400;
+
 using Matrix = Eigen::SparseMatrix<PollingDouble>;
 
 // Eigen's own entry points copy and permute the matrix without a pause. Ours is in order already.
@@ -58,12 +60,23 @@ std::vector<int> elimination_places(size_t blocks, std::span<const SparseSystem:
   const int size = static_cast<int>(blocks);
   std::vector<Eigen::Triplet<float>> entries;
   for (int block = 0; block < size; ++block) entries.emplace_back(block, block, 1);
-  for (const auto& [a, b] : couplings) entries.emplace_back(static_cast<int>(a), static_cast<int>(b), 1);
+  std::vector<int> degrees(blocks);
+  for (const auto& [a, b] : couplings) {
+    ++degrees[a];
+    ++degrees[b];
+  }
+  // A block that is coupled to very many, as a calibration is, slows the ordering and belongs last anyway.
+  const auto ordinary = [&](size_t block) { return degrees[block] <= kCrowdedDegree; };
+  for (const auto& [a, b] : couplings) {
+    if (ordinary(a) && ordinary(b)) entries.emplace_back(static_cast<int>(a), static_cast<int>(b), 1);
+  }
   Eigen::SparseMatrix<float> pattern(size, size);
   pattern.setFromTriplets(entries.begin(), entries.end());
   poll_cancel();
   Eigen::AMDOrdering<int>::PermutationType order;
   Eigen::AMDOrdering<int>()(pattern, order);
+  poll_cancel();
+  std::stable_partition(order.indices().begin(), order.indices().end(), ordinary);
   std::vector<int> places(blocks);
   for (int place = 0; place < size; ++place) places[order.indices()[place]] = place;
   return places;

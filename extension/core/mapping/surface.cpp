@@ -11,6 +11,7 @@ namespace errand::mapping {
 namespace {
 
 constexpr double kPointSpacing = 0.07;
+constexpr size_t kMostPoints = 1000;
 constexpr double kFillSpacing = 0.1;
 constexpr double kMaxExtent = 0.5;
 // Far points swing too much with a small turn to be searched for.
@@ -95,7 +96,7 @@ SurfacePoint describe(std::span<const Point> echoes, size_t i, const SensorTrait
 Surface surface_of(const Scan& scan) {
   const std::vector<Point> echoes = scan.is_sonar() ? sonar_echoes(scan) : laser_echoes(scan);
   Surface seen;
-  for (size_t i = 0; i < echoes.size(); ++i) {
+  for (size_t i = 0; i < echoes.size(); i += echoes.size() / kMostPoints + 1) {
     if (!seen.empty() && distance(seen.back().at, echoes[i]) < kPointSpacing) continue;
     seen.push_back(describe(echoes, i, scan.is_sonar() ? kSonarTraits : kLaserTraits));
   }
