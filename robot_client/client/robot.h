@@ -27,6 +27,9 @@ struct Behaviour {
   // Drives to a place, or to a point in it given in floor coordinates; the place may be a floor.
   // Throws TaskFailed if there is no way.
   std::function<void(int64_t place_id, std::optional<Point> location)> go_to;
+  // The two trips of a fetch. The second gives the point at which to drop, if it has one.
+  std::function<void()> go_to_object;
+  std::function<std::optional<Point>()> go_to_destination;
   // Called when a fetch finds its object gone. Returns once the database knows where the object is, and
   // the fetch goes on; or throws TaskFailed.
   std::function<void()> find_object;

@@ -27,21 +27,29 @@ connection::Row stored_object(Robot& robot) {
                                object["place"].optional_text().value_or("its place")));
 }
 
-void fetch_object(Robot& robot, navigation::Navigator& navigator) {
-  const navigation::Trip trip{robot.task().object_id, destination_of(robot.task()), std::nullopt};
+// A fetch is planned as a whole, and driven as far as its next pick or drop.
+navigation::Step travel_for_fetch(Robot& robot, navigation::Navigator& navigator) {
+  return navigator.travel({robot.task().object_id, destination_of(robot.task()), std::nullopt});
+}
+
+std::optional<Point> carry_to_destination(Robot& robot, navigation::Navigator& navigator) {
+  const navigation::Step last = travel_for_fetch(robot, navigator);
+  if (last.action != "drop")
+    throw TaskFailed(stored_object(robot)["name"].text() + " has been taken off the robot");
+  return last.path.empty() ? std::nullopt : std::optional(last.path.front());
+}
+
+void fetch_object(Robot& robot) {
   for (int searches = 0; robot.task().stage != "carrying"; ++searches) {
     const connection::Row object = stored_object(robot);
     if (!object["missing"].boolean()) {
-      if (object["robot_id"].optional_integer() != robot.profile().id) navigator.travel(trip);
+      if (object["robot_id"].optional_integer() != robot.profile().id) robot.behaviour().go_to_object();
       if (robot.pick()) break;
     }
     if (searches == kMostSearches) give_up_on_object(robot);
     robot.behaviour().find_object();
   }
-  const navigation::Step last = navigator.travel(trip);
-  if (last.action != "drop")
-    throw TaskFailed(stored_object(robot)["name"].text() + " has been taken off the robot");
-  robot.drop(last.path.empty() ? std::nullopt : std::optional(last.path.front()));
+  robot.drop(robot.behaviour().go_to_destination());
 }
 
 void go_to_place(Robot& robot) {
@@ -66,12 +74,14 @@ void patrol_places(Robot& robot) {
 
 void add_standard_tasks(Robot& robot, navigation::Navigator& navigator) {
   Behaviour& behaviour = robot.behaviour();
-  behaviour.tasks["fetch"] = [&] { fetch_object(robot, navigator); };
+  behaviour.tasks["fetch"] = [&] { fetch_object(robot); };
   behaviour.tasks["goto"] = [&] { go_to_place(robot); };
   behaviour.tasks["patrol"] = [&] { patrol_places(robot); };
   behaviour.go_to = [&](int64_t place_id, std::optional<Point> location) {
     navigator.travel({std::nullopt, place_id, location});
   };
+  behaviour.go_to_object = [&] { travel_for_fetch(robot, navigator); };
+  behaviour.go_to_destination = [&] { return carry_to_destination(robot, navigator); };
   behaviour.find_object = [&] { give_up_on_object(robot); };
   behaviour.idle = [&] { navigator.keep_out_of_the_way(); };
 }
