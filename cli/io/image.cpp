@@ -31,13 +31,17 @@ const char* image_format(std::string_view bytes) {
   return nullptr;
 }
 
-bool start_magick() {
+bool initialise_magick() {
   InitializeMagickEx(nullptr, MAGICK_OPT_NO_SIGNAL_HANDER, nullptr);
   SetMagickResourceLimit(WidthResource, grid::kMaxSide);
   SetMagickResourceLimit(HeightResource, grid::kMaxSide);
   SetMagickResourceLimit(PixelsResource, grid::kMaxCells);
   SetMagickResourceLimit(ThreadsResource, 1);
   return true;
+}
+
+void start_magick() {
+  [[maybe_unused]] static const bool started = initialise_magick();
 }
 
 struct MagickFailure {
@@ -57,7 +61,7 @@ struct MagickFailure {
 };
 
 MagickImage decode_image(const std::string& path) {
-  [[maybe_unused]] static const bool started = start_magick();
+  start_magick();
   const std::string bytes = read_bytes(path, kImageFileLimit);
   const char* format = image_format(bytes);
   if (format == nullptr) throw file_error(path, 0, "not a PNG, PGM, BMP, JPEG, TIFF, GIF or WebP image");
@@ -79,8 +83,7 @@ MagickImage decode_image(const std::string& path) {
 }
 
 template <typename Sample>
-Image<Sample> read_image(const std::string& path, StorageType storage) {
-  const MagickImage source = decode_image(path);
+Image<Sample> grey_pixels(const std::string& path, const MagickImage& source, StorageType storage) {
   MagickFailure failure;
   const auto copy_channel = [&](const char* channel, StorageType type, void* into) {
     if (DispatchImage(source.get(), 0, 0, source->columns, source->rows, channel, type, into,
@@ -112,11 +115,47 @@ bool has_image_extension(const std::string& path) {
 }
 
 GreyImage read_grey_image(const std::string& path) {
-  return read_image<uint8_t>(path, CharPixel);
+  return grey_pixels<uint8_t>(path, decode_image(path), CharPixel);
 }
 
 DeepImage read_deep_image(const std::string& path) {
-  return read_image<uint16_t>(path, ShortPixel);
+  return grey_pixels<uint16_t>(path, decode_image(path), ShortPixel);
+}
+
+GreyImage read_photograph(const std::string& path) {
+  MagickImage image = decode_image(path);
+  if (image->orientation > TopLeftOrientation) {
+    MagickFailure failure;
+    image.reset(AutoOrientImage(image.get(), image->orientation, &failure.info));
+    if (!image) throw file_error(path, 0, fmt::format("cannot turn it upright ({})", failure.reason()));
+  }
+  return grey_pixels<uint8_t>(path, image, CharPixel);
+}
+
+void write_grey_image(const std::string& path, const GreyImage& image) {
+  if (ascii_lower(path).ends_with(".pgm")) {
+    const std::string header = fmt::format("P5\n{} {}\n255\n", image.width, image.height);
+    write_file(path, header + std::string(image.grey.begin(), image.grey.end()));
+    return;
+  }
+  start_magick();
+  MagickFailure failure;
+  const MagickImage source(
+      ConstituteImage(image.width, image.height, "I", CharPixel, image.grey.data(), &failure.info),
+      &DestroyImageList);
+  const std::unique_ptr<ImageInfo, decltype(&DestroyImageInfo)> request(CloneImageInfo(nullptr),
+                                                                        &DestroyImageInfo);
+  size_t size = 0;
+  std::unique_ptr<void, decltype(&MagickFree)> bytes(nullptr, &MagickFree);
+  if (source) {
+    *fmt::format_to(source->magick, "PNG") = '\0';
+    bytes.reset(ImageToBlob(request.get(), source.get(), &size, &failure.info));
+  }
+  if (!bytes) {
+    throw file_error(path, 0, fmt::format("cannot make a PNG image ({})", failure.reason()),
+                     "A name that ends in .pgm takes an image of any size.");
+  }
+  write_file(path, std::string_view(static_cast<const char*>(bytes.get()), size));
 }
 
 }  // namespace errand::cli

@@ -24,5 +24,10 @@ bool has_image_extension(const std::string& path);
 // checked against the limits of a grid before any pixel is decoded.
 GreyImage read_grey_image(const std::string& path);
 DeepImage read_deep_image(const std::string& path);
+// As read_grey_image, but turned upright as its EXIF orientation says.
+GreyImage read_photograph(const std::string& path);
+
+// Writes PGM if the name ends in .pgm, and PNG otherwise.
+void write_grey_image(const std::string& path, const GreyImage& image);
 
 }  // namespace errand::cli
