@@ -7,7 +7,7 @@ pkg_check_modules(magick REQUIRED IMPORTED_TARGET GLOBAL GraphicsMagick)
 file(GLOB_RECURSE file_sources CONFIGURE_DEPENDS io/*.cpp formats/*.cpp)
 add_library(errand_files STATIC ${file_sources})
 target_link_libraries(errand_files PUBLIC errand_core
-                      PRIVATE ZLIB::ZLIB nlohmann_json::nlohmann_json PkgConfig::yaml PkgConfig::magick)
+                      PRIVATE PkgConfig::icu ZLIB::ZLIB nlohmann_json::nlohmann_json PkgConfig::yaml PkgConfig::magick)
 
 # Commands register themselves, so they are linked as objects: an archive would drop them.
 file(GLOB_RECURSE command_sources CONFIGURE_DEPENDS *.cpp)

@@ -34,7 +34,7 @@ std::string polygon_wkt(const Node& rings) {
 std::string text_property(const Node& feature, std::initializer_list<std::string_view> keys) {
   for (const std::string_view key : keys) {
     const Node* value = property_of(feature, key);
-    if (value != nullptr && !trim(value->text()).empty()) return std::string(trim(value->text()));
+    if (value != nullptr && !value->name().empty()) return value->name();
   }
   return {};
 }

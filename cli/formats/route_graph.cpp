@@ -22,8 +22,8 @@ std::string node_name(const Node& properties, int graph) {
   const Node* metadata = properties.find("metadata");
   if (name == nullptr && metadata != nullptr && metadata->kind() == Node::Kind::map)
     name = metadata->find("name");
-  if (name == nullptr || trim(name->text()).empty()) return name_for_id(properties["id"].integer(), graph);
-  return std::string(trim(name->text()));
+  if (name == nullptr || name->name().empty()) return name_for_id(properties["id"].integer(), graph);
+  return name->name();
 }
 
 // Nav2 uses a stated cost only where the edge may not be scored afresh.

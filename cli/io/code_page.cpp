@@ -67,15 +67,20 @@ size_t utf8_length(std::string_view bytes) {
   return length;
 }
 
-bool is_surely_utf8(std::string_view line) {
-  bool telling = false;
-  for (size_t length = 0; !line.empty(); line.remove_prefix(length)) {
-    length = utf8_length(line);
-    if (length == 0) return false;
+struct Utf8Evidence {
+  size_t telling = 0;  // Characters that are seldom well-formed by chance.
+  size_t malformed = 0;
+};
+
+Utf8Evidence weigh_utf8(std::string_view bytes) {
+  Utf8Evidence evidence;
+  for (size_t length = 0; !bytes.empty(); bytes.remove_prefix(std::max(length, size_t{1}))) {
+    length = utf8_length(bytes);
+    evidence.malformed += length == 0 ? 1 : 0;
     // Other pairs also occur as half-width kana. C3 starts the accented Latin letters.
-    telling = telling || length > 2 || byte_at(line, 0) == 0xC3;
+    evidence.telling += length > 2 || (length == 2 && byte_at(bytes, 0) == 0xC3) ? 1 : 0;
   }
-  return telling;
+  return evidence;
 }
 
 }  // namespace
@@ -92,6 +97,7 @@ bool reads_as_western(std::string_view bytes) {
 
 bool reads_as_japanese(std::string_view bytes) {
   RunTally tally;
+  bool has_common = false;
   for (size_t at = 0; at < bytes.size(); ++at) {
     const size_t start = at;
     size_t characters = 0;
@@ -108,14 +114,17 @@ bool reads_as_japanese(std::string_view bytes) {
                              is_latin_letter(byte_at(bytes, start + 1)) && byte_at(bytes, start) >= 0x91;
     const bool kana_word = half_width == characters && characters > 1;
     tally.add(inside_word || (common == 0 && !kana_word));
+    has_common = has_common || common > 0;
   }
-  return tally.plausible();
+  // Half-width kana alone prove nothing: Chinese and Korean code pages read as just that.
+  return has_common && tally.plausible();
 }
 
-bool has_utf8_line(std::string_view bytes) {
+bool is_partly_utf8(std::string_view bytes) {
   for (size_t start = 0; start < bytes.size();) {
     const size_t end = std::min(bytes.find('\n', start), bytes.size());
-    if (is_surely_utf8(bytes.substr(start, end - start))) return true;
+    const Utf8Evidence line = weigh_utf8(bytes.substr(start, end - start));
+    if (line.telling > line.malformed) return true;
     start = end + 1;
   }
   return false;

@@ -11,6 +11,6 @@ bool reads_as_western(std::string_view bytes);
 // As Shift-JIS: kana and kanji in runs, or common ones alone, but not inside Latin words.
 bool reads_as_japanese(std::string_view bytes);
 // Whether some line is too well-formed as UTF-8 to be so by chance, which betrays a file of mixed encodings.
-bool has_utf8_line(std::string_view bytes);
+bool is_partly_utf8(std::string_view bytes);
 
 }  // namespace errand::cli

@@ -36,7 +36,7 @@ std::string CsvRecords::read_cell(CsvRecord& record) {
   while (end < rest_.size() && rest_[end] != '\n' && (last || rest_[end] != separator_)) ++end;
   cell += rest_.substr(0, end);
   rest_.remove_prefix(end);
-  return std::string(trim(cell));
+  return composed(trim(cell));
 }
 
 std::string CsvRecords::read_quoted(CsvRecord& record) {

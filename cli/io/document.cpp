@@ -58,6 +58,10 @@ const std::string& Node::text() const {
   return text_;
 }
 
+std::string Node::name() const {
+  return composed(trim(text()));
+}
+
 double Node::number() const {
   if (const std::optional<double> plain = parse_number(text_)) return *plain;
   const DecimalReadings readings = read_decimal(text_);

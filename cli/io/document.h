@@ -33,6 +33,8 @@ class Node {
 
   // As written, so that 00123 stays 00123. Empty for null.
   const std::string& text() const;
+  // The same without blanks around it, and with its accents composed.
+  std::string name() const;
   double number() const;
   int64_t integer() const;
   bool boolean() const;

@@ -122,8 +122,8 @@ std::string convert_detected(std::string& bytes, std::string_view path) {
   if (utf8.complete) return std::move(utf8.text);
 
   const size_t line = line_after(utf8.text);
-  if (has_utf8_line(bytes)) {
-    throw file_error(path, line, "this line is not UTF-8, though others are", kEncodingHint);
+  if (is_partly_utf8(bytes)) {
+    throw file_error(path, line, "a byte here is not UTF-8, though other text in the file is", kEncodingHint);
   }
   Conversion western = convert(bytes, "WINDOWS-1252");
   Conversion japanese = convert(bytes, "CP932");

@@ -1,7 +1,9 @@
 #include "cli/io/words.h"
 
 #include <fmt/format.h>
+#include <unicode/normalizer2.h>
 
+#include <algorithm>
 #include <charconv>
 #include <cmath>
 
@@ -26,6 +28,17 @@ bool remove_outer_blank(std::string_view& text) {
   return false;
 }
 
+// Japanese keyboards type digits and signs at full width, from U+FF01 on in the order of ASCII.
+std::string with_ascii_digits(std::string_view text) {
+  std::string plain;
+  while (!text.empty()) {
+    const bool wide = text.size() >= 3 && text.starts_with("\xEF\xBC");
+    plain += wide ? static_cast<char>((text[2] & 0x3F) + ' ') : text[0];
+    text.remove_prefix(wide ? 3 : 1);
+  }
+  return plain;
+}
+
 template <typename Number>
 std::optional<Number> parse_exactly(std::string_view text) {
   Number value{};
@@ -37,12 +50,10 @@ std::optional<Number> parse_exactly(std::string_view text) {
 template <typename Number>
 std::optional<Number> parse_as_typed(std::string_view text) {
   if (const auto plain = parse_exactly<Number>(text)) return plain;
-  text = trim(text);
-  if (text.starts_with(kTypesetMinus)) {
-    return parse_exactly<Number>(fmt::format("-{}", text.substr(kTypesetMinus.size())));
-  }
-  if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
-  return parse_exactly<Number>(text);
+  std::string plain = with_ascii_digits(trim(text));
+  if (plain.starts_with(kTypesetMinus)) plain.replace(0, kTypesetMinus.size(), "-");
+  if (plain.starts_with('+') && !plain.starts_with("+-")) plain.erase(0, 1);
+  return parse_exactly<Number>(plain);
 }
 
 }  // namespace
@@ -51,6 +62,17 @@ std::string_view trim(std::string_view text) {
   while (remove_outer_blank(text)) {
   }
   return text;
+}
+
+std::string composed(std::string_view text) {
+  if (std::ranges::all_of(text, [](unsigned char c) { return c < 0x80; })) return std::string(text);
+  UErrorCode status = U_ZERO_ERROR;
+  const icu::Normalizer2* nfc = icu::Normalizer2::getNFCInstance(status);
+  const icu::UnicodeString given = icu::UnicodeString::fromUTF8(text);
+  // "Maybe" means combining marks. "No" means a sign that NFC would swap for another, such as a name's kanji.
+  if (nfc == nullptr || nfc->quickCheck(given, status) != UNORM_MAYBE) return std::string(text);
+  std::string joined;
+  return nfc->normalize(given, status).toUTF8String(joined);
 }
 
 std::string ascii_lower(std::string_view text) {

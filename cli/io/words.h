@@ -10,6 +10,8 @@ namespace errand::cli {
 
 // Without blanks at either end, counting no-break, zero-width and ideographic spaces.
 std::string_view trim(std::string_view text);
+// Joins letters and the accents that macOS stores apart from them, so that a name equals the one typed.
+std::string composed(std::string_view text);
 std::string ascii_lower(std::string_view text);
 // Keeps empty parts, so split(text, '\n')[n] is line n + 1.
 std::vector<std::string_view> split(std::string_view text, char separator);

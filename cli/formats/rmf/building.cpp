@@ -19,7 +19,7 @@ constexpr size_t kVertexName = 3;
 constexpr size_t kVertexParameters = 4;
 
 std::string vertex_name(const Node& vertex) {
-  return vertex.items().size() > kVertexName ? std::string(trim(vertex.items()[kVertexName].text())) : "";
+  return vertex.items().size() > kVertexName ? vertex.items()[kVertexName].name() : "";
 }
 
 // Nav2 calls such values metadata, and under that key they survive `export graph`.
@@ -78,10 +78,10 @@ class LevelReader {
     const Segment span = segment(door);
     if (span.from == span.to) {
       warn(fmt::format("{}: left out the door on line {}, which has no width", level_.name, door.line()));
-    } else if (name == nullptr || trim(name->text()).empty()) {
+    } else if (name == nullptr || name->name().empty()) {
       level_.doors.push_back({fmt::format("{} door {}", level_.name, level_.doors.size() + 1), span});
     } else {
-      level_.doors.push_back({std::string(trim(name->text())), span});
+      level_.doors.push_back({name->name(), span});
     }
   }
 
@@ -211,7 +211,7 @@ Building read_building(const Node& yaml, std::optional<double> scale) {
   }
   Building building;
   for (const char* key : {"name", "building_name"}) {
-    if (const Node* name = yaml.find(key)) building.name = trim(name->text());
+    if (const Node* name = yaml.find(key)) building.name = name->name();
   }
   const std::map<std::string, Placement> placements = align_levels(yaml, scale);
   std::set<std::string> seen;

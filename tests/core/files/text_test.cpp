@@ -42,7 +42,7 @@ TEST(Encoding, JapaneseTextIsRecognisedEvenWhereItIsValidWindows1252) {
                     "A"),
             "会議室A");
   EXPECT_EQ(decoded("\x83\x5C\x83\x74\x83\x40 a\\b"), "ソファ a\\b");
-  EXPECT_EQ(decoded("\xC3\xB0\xCC\xDE\xD9"), "ﾃｰﾌﾞﾙ");
+  EXPECT_EQ(decoded("\xC3\xB0\xCC\xDE\xD9,\x96\x7B"), "ﾃｰﾌﾞﾙ,本");
 }
 
 TEST(Encoding, DoubtIsRefusedWithItsLineAndAnOptionSettlesIt) {
@@ -50,14 +50,22 @@ TEST(Encoding, DoubtIsRefusedWithItsLineAndAnOptionSettlesIt) {
   EXPECT_EQ(decoded("\x92\x49", "Shift-JIS"), "棚");
   EXPECT_REFUSED(decoded("\xCA\xF3\xF5\xED\xFF"), "does not look like");
   EXPECT_EQ(decoded("\xCA\xF3\xF5\xED\xFF", "windows-1251"), "Кухня");
-  EXPECT_REFUSED(decoded("Café\nCaf\xE9\n"), "line 2: this line is not UTF-8");
+  EXPECT_REFUSED(decoded("Café\nCaf\xE9\n"), "line 2: a byte here is not UTF-8");
+  EXPECT_REFUSED(decoded("Zo\xEB Müller-Sörensen"), "a byte here is not UTF-8");
+  EXPECT_REFUSED(decoded("\xBB\xD2\xBF\xAD\xC1\xA9"), "does not look like");  // GBK
   EXPECT_REFUSED(decoded("\xFF\xFEx\0y"s), "not valid UTF-16LE");
   EXPECT_REFUSED(decoded("PK\3\4\x14\0\6\0"s), "workbook");
+}
+
+TEST(Words, AccentsAreComposedAndKanjiLeftAlone) {
+  EXPECT_EQ(composed("Ku\u0308che \u30AB\u3099"), "K\u00FCche \u30AC");
+  EXPECT_EQ(composed("\uFA19"), "\uFA19");
 }
 
 TEST(Words, NumbersAreFiniteAndWhole) {
   EXPECT_EQ(parse_number(" +1.5e1\u00A0"), 15);
   EXPECT_EQ(parse_number("−2"), -2);
+  EXPECT_EQ(parse_number("－１．５"), -1.5);
   for (const char* text : {"", "nan", "inf", "1e999", "1.5 m", "+-1", "0x10"})
     EXPECT_FALSE(parse_number(text)) << text;
 }
