@@ -131,3 +131,14 @@ def test_the_office_has_its_doors_and_lanes(db):
     assert db.column("SELECT name FROM errand.link WHERE name IS NOT NULL ORDER BY 1") == [
         "coe_door", "hardware_door", "main_door"]
     assert db.value("SELECT count(*) FROM errand.plan_route('pantry', 'hardware_2')") > 2
+
+
+def test_an_operator_imports_at_once_from_two_programs_without_postgis_on_the_path(db, spawn, tmp_path):
+    (tmp_path / "annex.building.yaml").write_text(ANNEX)
+    (tmp_path / "objects.csv").write_text("name,tag,place,x,y\nCup,,Upper_hall,5,-3\n")
+    env = dict(db.env, PGOPTIONS="-c role=errand_operator -c search_path=pg_catalog")
+    for words in (["building", tmp_path / "annex.building.yaml"], ["objects", tmp_path / "objects.csv"]):
+        both = [spawn("errand", "import", *words, env=env) for _ in range(2)]
+        assert [process.wait(120) for process in both] == [0, 0]
+    assert db.value("SELECT count(*) FROM errand.place WHERE kind IN ('building', 'floor', 'lift')") == 4
+    assert db.value("SELECT count(*) FROM errand.object") == 1
