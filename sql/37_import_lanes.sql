@@ -91,9 +91,10 @@ END
 $$;
 COMMENT ON FUNCTION _import_network IS 'Makes the waypoints and links that a source has on a floor the given ones.';
 
+-- The planner cannot tell how many waypoints a floor has, and its nested loops took quadratic time.
 CREATE OR REPLACE FUNCTION _exported_lanes(level bigint, graph integer)
 RETURNS TABLE (a_id bigint, b_id bigint, one_way boolean, cost float8, properties jsonb)
-LANGUAGE sql STABLE STRICT SET search_path FROM CURRENT AS $$
+LANGUAGE sql STABLE STRICT SET search_path FROM CURRENT SET jit = off SET enable_nestloop = off AS $$
   WITH waypoint AS (SELECT id FROM place_shapes WHERE kind = 'waypoint' AND floor_id = level AND footprint IS NOT NULL)
   SELECT l.a_id, l.b_id, l.one_way, l.cost, coalesce(i.properties, '{}')
   FROM link l LEFT JOIN imported_link i ON i.link_id = l.id
@@ -104,7 +105,7 @@ COMMENT ON FUNCTION _exported_lanes IS 'The links between a floor''s waypoints t
 
 CREATE OR REPLACE FUNCTION _exported_waypoints(level bigint, origin text, graph integer)
 RETURNS TABLE (id bigint, name text, x float8, y float8, properties jsonb)
-LANGUAGE sql STABLE STRICT SET search_path FROM CURRENT AS $$
+LANGUAGE sql STABLE STRICT SET search_path FROM CURRENT SET jit = off SET enable_nestloop = off AS $$
   SELECT p.id, p.name, ST_X(ST_Centroid(p.footprint)), ST_Y(ST_Centroid(p.footprint)), coalesce(i.properties, '{}')
   FROM place p LEFT JOIN imported_waypoint i ON i.place_id = p.id
   WHERE p.id IN (SELECT unnest(ARRAY[a_id, b_id]) FROM _exported_lanes(level, graph))
