@@ -10,12 +10,14 @@ if ! command -v dpkg-query >/dev/null; then
 fi
 
 major=$("${PG_CONFIG:-pg_config}" --version 2>/dev/null | sed -E 's/^PostgreSQL ([0-9]+).*/\1/' || true)
+# A package that another one stands in for counts as installed: some builds of nodejs bring their own npm.
+installed=$(dpkg-query -W -f '${db:Status-Status},${Package},${Provides}\n' |
+  sed -n 's/ *([^)]*)//g; s/^installed,//p' | tr -s ', ' '\n')
 missing=()
 for section in "$@"; do
   while read -r package; do
     package=${package//@PG@/${major:-15}}
-    status=$(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null || true)
-    [ "$status" = installed ] || missing+=("$package")
+    grep -qxF "$package" <<<"$installed" || missing+=("$package")
   done < <(awk -v wanted="[$section]" '/^\[/ { on = $0 == wanted; next } on && /^[a-z]/' "$list")
 done
 [ ${#missing[@]} -gt 0 ] || exit 0
