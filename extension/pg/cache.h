@@ -38,8 +38,8 @@ std::shared_ptr<CacheEntry> cache_entry(const CacheKey& key, const Revision& rev
 void settle(CacheEntry& entry);
 
 // The value for `key` at `revision`. T has `size_t bytes() const`. On a miss `build(outdated)` makes
-// it, and may reuse or return the outdated value, which is null if there is none. If `build` throws,
-// nothing is kept.
+// it, or returns null for nothing to keep, and may reuse or return the outdated value, which is null if there
+// is none. If `build` throws, nothing is kept.
 template <typename T, typename Build>
 std::shared_ptr<T> cached(const CacheKey& key, const Revision& revision, Build build) {
   const std::shared_ptr<CacheEntry> entry = cache_entry(key, revision);

@@ -41,6 +41,9 @@ class Field {
   int64_t integer_or(int64_t fallback) const { return null_ ? fallback : integer(); }
   double real_or(double fallback) const { return null_ ? fallback : real(); }
   std::string text_or(const char* fallback) const { return null_ ? fallback : text(); }
+  std::optional<int64_t> integer_or_none() const { return null_ ? std::nullopt : std::optional(integer()); }
+  std::optional<double> real_or_none() const { return null_ ? std::nullopt : std::optional(real()); }
+  std::optional<std::string> text_or_none() const { return null_ ? std::nullopt : std::optional(text()); }
   std::optional<Point> point_or_none() const { return null_ ? std::nullopt : std::optional(point()); }
   Shape shape_or_empty() const { return null_ ? Shape{} : shape(); }
 

@@ -55,4 +55,14 @@ class BitGrid {
   std::vector<uint64_t> words_;
 };
 
+// The cells of a window that a path must keep to.
+struct Fence {
+  Rect window;
+  BitGrid inside;
+
+  explicit Fence(const Rect& around) : window(around), inside(around.width(), around.height()) {}
+  bool allows(Cell c) const { return window.contains(c) && inside.open(c.x - window.x0, c.y - window.y0); }
+  void allow(int y, int x0, int x1) { inside.set_run(y - window.y0, x0 - window.x0, x1 - window.x0, true); }
+};
+
 }  // namespace errand::grid

@@ -5,7 +5,7 @@
 namespace errand::grid {
 
 std::vector<Cell> cheapest_cells(const CostField& field, const Rect& window, Cell start, Cell goal,
-                                 const BitGrid* allowed) {
+                                 const Fence* fence) {
   using Node = SearchState::Node;
   const auto node_of = [&](Cell cell) { return static_cast<Node>(window.index(cell)); };
   const auto cell_at = [&](Node node) {
@@ -13,9 +13,7 @@ std::vector<Cell> cheapest_cells(const CostField& field, const Rect& window, Cel
                 window.y0 + static_cast<int>(node / window.width())};
   };
   const auto usable_weight = [&](Cell cell) -> int {
-    if (!window.contains(cell)) return 0;
-    return allowed == nullptr || allowed->open(cell.x - window.x0, cell.y - window.y0) ? field.weight(cell)
-                                                                                       : 0;
+    return window.contains(cell) && (fence == nullptr || fence->allows(cell)) ? field.weight(cell) : 0;
   };
 
   SearchState& search = SearchState::begin(window.size());

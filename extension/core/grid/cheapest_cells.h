@@ -11,8 +11,7 @@ constexpr double kStraightShare = 0.5 / CostField::kUnitWeight;
 constexpr double kDiagonalShare = kStraightShare * std::numbers::sqrt2;
 
 // Plain A* on the cost field: the exact cheapest path within the window, cell by cell, or nothing.
-// `allowed`, if given, has a bit for each cell of the window.
 std::vector<Cell> cheapest_cells(const CostField& field, const Rect& window, Cell start, Cell goal,
-                                 const BitGrid* allowed = nullptr);
+                                 const Fence* fence = nullptr);
 
 }  // namespace errand::grid

@@ -22,6 +22,10 @@ class CostField {
 
   // In units of kUnitWeight; 0 where the robot does not fit. Cells of the border may be asked too.
   uint8_t weight(Cell cell) const { return weights_[static_cast<size_t>(cell.y + 1) * stride_ + cell.x + 1]; }
+  // From 0 where there is room to spare, to 1 where the robot just fits.
+  double tightness(Cell cell) const {
+    return static_cast<double>(weight(cell) - kUnitWeight) / (kMostWeight - kUnitWeight);
+  }
   // Where the robot fits.
   const BitGrid& passable() const { return passable_; }
   // Cells that weigh no more than this have a whole cell to spare on every side.

@@ -80,28 +80,31 @@ std::optional<Cell> PathPlanner::passable_near(Point point, double range, double
 
   std::optional<Cell> best;
   double best_score = HUGE_VAL;
-  BitGrid seen(window.width(), window.height());
+  Fence seen(window);
   std::vector<Cell> frontier{*origin};
   for (size_t i = 0; i < frontier.size(); ++i) {
     poll_cancel();
     const Cell cell = frontier[i];
     const double away = distance(frame_.centre(cell), point);
     if (i > 0 && (away > range || away >= best_score)) continue;
-    const double tightness = static_cast<double>(weights.weight(cell) - CostField::kUnitWeight) /
-                             (CostField::kMostWeight - CostField::kUnitWeight);
+    const double tightness = weights.tightness(cell);
     if (weights.weight(cell) != 0 && away + shyness * tightness < best_score) {
       best = cell;
       best_score = away + shyness * tightness;
     }
     for (const Cell step : kStraightSteps) {
       const Cell next = cell + step;
-      const Cell in_window = next - Cell{window.x0, window.y0};
-      if (!window.contains(next) || !walkable.open(next) || seen.open(in_window)) continue;
-      seen.set_run(in_window.y, in_window.x, in_window.x + 1, true);
+      if (!window.contains(next) || !walkable.open(next) || seen.allows(next)) continue;
+      seen.allow(next.y, next.x, next.x + 1);
       frontier.push_back(next);
     }
   }
   return best;
+}
+
+std::optional<Cell> PathPlanner::passable_near_pose(Point point, const BitGrid& walkable) {
+  if (const std::optional<Cell> own = passable_at(point)) return own;
+  return passable_near(point, radius_ + kPoseErrorMetres + frame_.resolution, 0, walkable);
 }
 
 std::optional<Path> PathPlanner::plan(Point start, Point goal, Mode mode) {
@@ -112,8 +115,7 @@ std::optional<Path> PathPlanner::plan(Point start, Point goal, Mode mode) {
 }
 
 std::optional<Path> PathPlanner::plan_from_pose(Point start, Point goal) {
-  const std::optional<Cell> first =
-      passable_near(start, radius_ + kPoseErrorMetres + frame_.resolution, 0, open_);
+  const std::optional<Cell> first = passable_near_pose(start, open_);
   const std::optional<Cell> last = cell_to_stand_for(goal);
   return first && last ? plan_safe(start, *first, *last, goal) : std::nullopt;
 }
@@ -137,22 +139,16 @@ std::optional<Path> PathPlanner::plan_shortest(Point start, Point goal) {
   return path;
 }
 
-std::optional<Path> PathPlanner::plan_safe(Point start, Cell first, Cell last, Point goal) {
-  if (!connected(first, last)) return std::nullopt;
+std::optional<Path> PathPlanner::plan_safe(Point start, Cell first, Cell last, Point goal,
+                                           const Fence* fence) {
+  if (!connected(first, last) || (fence != nullptr && !fence->window.contains(first))) return std::nullopt;
   if (safe_ == nullptr) safe_ = std::make_unique<SafePaths>(field());
-  return finish_safe(start, safe_->find(first, last), goal);
-}
-
-std::optional<Path> PathPlanner::plan_safe_within(Point start, Cell first, Cell last, Point goal,
-                                                  const Rect& window, const BitGrid& allowed) {
-  if (!window.contains(first) || !window.contains(last)) return std::nullopt;
-  return finish_safe(start, cheapest_cells(field(), window, first, last, &allowed), goal);
-}
-
-std::optional<Path> PathPlanner::finish_safe(Point start, const std::vector<Cell>& cells, Point goal) {
+  const std::vector<Cell> cells = fence != nullptr
+                                      ? cheapest_cells(field(), fence->window, first, last, fence)
+                                      : safe_->find(first, last);
   if (cells.empty()) return std::nullopt;
-  Path path{
-      Smoother(open_, field(), radius_in_cells()).smooth(frame_.to_grid(start), cells, frame_.to_grid(goal))};
+  const Smoother smoother(open_, field(), radius_in_cells(), fence);
+  Path path{smoother.smooth(frame_.to_grid(start), cells, frame_.to_grid(goal))};
   for (Point& point : path.points) point = frame_.to_floor(point);
   path.points.back() = goal;
   path.points.front() = start;

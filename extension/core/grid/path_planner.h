@@ -36,11 +36,8 @@ class PathPlanner {
   std::optional<Path> plan(Point start, Point goal, Mode mode);
   // A safe path from a start that may be too near an obstacle, as a robot's reported pose can be.
   std::optional<Path> plan_from_pose(Point start, Point goal);
-  // A safe path between exact ends, which lie at or near the two passable cells. With `allowed`, a
-  // bit for each cell of the window, it keeps to those cells.
-  std::optional<Path> plan_safe(Point start, Cell first, Cell last, Point goal);
-  std::optional<Path> plan_safe_within(Point start, Cell first, Cell last, Point goal, const Rect& window,
-                                       const BitGrid& allowed);
+  // A safe path between exact ends, which lie at or near the two passable cells.
+  std::optional<Path> plan_safe(Point start, Cell first, Cell last, Point goal, const Fence* fence = nullptr);
 
   // Calls `report(start, goal, length)` with the indexes of the pairs that have a shortest path.
   void lengths(std::span<const Point> starts, std::span<const Point> goals,
@@ -54,6 +51,8 @@ class PathPlanner {
   // The best passable cell within `range` metres that can be reached from the point over `walkable`
   // cells. `shyness` is how many metres further a cell with room to spare may be than a tight one.
   std::optional<Cell> passable_near(Point point, double range, double shyness, const BitGrid& walkable);
+  // Where a robot that reports this position, perhaps a little off, can set out from.
+  std::optional<Cell> passable_near_pose(Point point, const BitGrid& walkable);
   bool connected(Cell a, Cell b) { return component_of(a) == component_of(b); }
   uint32_t component_of(Cell cell);
 
@@ -68,7 +67,6 @@ class PathPlanner {
   std::optional<Path> plan_shortest(Point start, Point goal);
   std::optional<Cell> passable_at(Point point);
   std::optional<Cell> cell_to_stand_for(Point point);
-  std::optional<Path> finish_safe(Point start, const std::vector<Cell>& cells, Point goal);
   ShortestPaths& shortest();
   double radius_in_cells() const { return radius_ / frame_.resolution; }
 

@@ -16,9 +16,10 @@ constexpr double kLongestRounding = 10;
 
 }  // namespace
 
-Smoother::Smoother(const BitGrid& open, const CostField& field, double radius)
+Smoother::Smoother(const BitGrid& open, const CostField& field, double radius, const Fence* fence)
     : open_(open),
       field_(field),
+      fence_(fence),
       radius_(std::max(radius, kLeastClearance)),
       roomy_weight_(field.roomy_weight()) {}
 
@@ -29,10 +30,11 @@ double Smoother::cost(Point a, Point b) const {
   int64_t doubled_sum = 0;
   int heaviest = 0;
   for (int i = 0; i <= steps; ++i) {
-    const Point at = a + step * i;
-    int weight = field_.weight({static_cast<int>(at.x), static_cast<int>(at.y)});
-    // An exact end may lie in a cell whose centre is too tight; the exact check below decides.
-    if (weight == 0 && i > 0 && i < steps) return HUGE_VAL;
+    const Cell at{static_cast<int>(a.x + step.x * i), static_cast<int>(a.y + step.y * i)};
+    int weight = field_.weight(at);
+    if (fence_ != nullptr && !fence_->allows(at)) return HUGE_VAL;
+    // The robot may fit on the line and not at the cell's centre; the exact check below decides.
+    if (weight == 0 && !open_.open(at.x, at.y)) return HUGE_VAL;
     if (weight == 0) weight = CostField::kMostWeight;
     doubled_sum += i == 0 || i == steps ? weight : 2 * weight;
     heaviest = std::max(heaviest, weight);

@@ -11,7 +11,7 @@ namespace errand::grid {
 // fits along it and it costs no more. Works in grid units.
 class Smoother {
  public:
-  Smoother(const BitGrid& open, const CostField& field, double radius);
+  Smoother(const BitGrid& open, const CostField& field, double radius, const Fence* fence = nullptr);
 
   // `start` and `goal` are the exact ends, in or near the first and the last cell.
   Polyline smooth(Point start, const std::vector<Cell>& cells, Point goal) const;
@@ -25,6 +25,7 @@ class Smoother {
 
   const BitGrid& open_;
   const CostField& field_;
+  const Fence* fence_;
   double radius_;
   int roomy_weight_;
 };

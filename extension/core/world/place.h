@@ -53,6 +53,13 @@ struct Link {
   Id other(Id end) const { return end == a ? b : a; }
 };
 
+// The middle of a place's footprint, if it has one.
+std::optional<Point> middle_of(const Place& place);
+// Where a link is crossed, as far as its row says.
+std::optional<Point> stated_crossing(const Link& link);
+// The cost of a link without one of its own: from middle to middle through its location, or 1.
+double geometric_cost(const Link& link, std::optional<Point> middle_of_a, std::optional<Point> middle_of_b);
+
 // Whether something with its underside at `z_min` is in the way of a robot of that height.
 inline bool obstructs(double z_min, double robot_height) {
   return z_min <= 0 || z_min < robot_height;

@@ -46,6 +46,16 @@ void for_each_tile(world::Id floor, const grid::Frame& frame,
   });
 }
 
+grid::Tile stored_tile(world::Id id) {
+  static pg::Query query("SELECT data, floor_id FROM errand.tile WHERE id = $1");
+  const pg::Rows rows = query.read({id});
+  if (rows.empty()) {
+    throw Error(Fault::not_found, fmt::format("tile {} does not exist", id),
+                "Tiles get new ids when their floor's map or rooms change; ask tiles_for again.");
+  }
+  return decode_stored(id, rows[0][0].bytes(), grid_frame(rows[0][1].integer()));
+}
+
 std::optional<grid::Terrain> stored_terrain(world::Id floor) {
   const std::optional<grid::Frame> frame = grid_frame(floor);
   if (!frame) return std::nullopt;
@@ -67,16 +77,7 @@ ERRAND_FUNCTION(errand_floor_grid) {
 }
 
 ERRAND_FUNCTION(errand_tile_data) {
-  static pg::Query query("SELECT data, floor_id FROM errand.tile WHERE id = $1");
-  const world::Id id = call[0].integer();
-  const pg::Rows rows = query.read({id});
-  if (rows.empty()) {
-    throw Error(Fault::not_found, fmt::format("tile {} does not exist", id),
-                "Tiles get new ids when their floor's map or rooms change; ask tiles_for again.");
-  }
-  const pg::Bytes data = rows[0][0].bytes();
-  decode_stored(id, data, grid_frame(rows[0][1].integer()));
-  call.result(data);
+  call.result(grid::encode_tile(stored_tile(call[0].integer())));
 }
 
 }  // namespace errand::functions

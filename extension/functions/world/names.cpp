@@ -60,7 +60,7 @@ std::vector<Match> places_matching(const std::string& path) {
   for (size_t start = 0; start < path.size() && path.size() <= kMaxPathBytes; ++start) {
     if ((start > 0 && path[start - 1] != '/') || path.size() - start > kMaxNameBytes) continue;
     for (const pg::Row& row : by_name.read({std::string_view(path).substr(start)})) {
-      const std::optional<Id> parent = row[2].null() ? std::nullopt : std::optional(row[2].integer());
+      const std::optional<Id> parent = row[2].integer_or_none();
       if (ancestors_match(std::string_view(path).substr(0, start), parent)) {
         matches.push_back({row[0].integer(), world::kind_from_name(row[1].text())});
       }
@@ -84,6 +84,35 @@ Error unknown_place(const std::string& name, const std::vector<Kind>& kinds,
   }
   const std::string last = name.substr(name.rfind('/') + 1);
   return unknown_name(what, name, last, around.read({last, kind_names}));
+}
+
+#define ERRAND_SELECT_ROBOT                                                             \
+  "SELECT id, name, class, radius, height, reach, lane_graph, floor_id, location, yaw " \
+  "FROM errand.robot LEFT JOIN errand.robot_pose ON robot_id = id "
+
+world::Robot robot_from(const pg::Row& row) {
+  return {.id = row[0].integer(),
+          .name = row[1].text(),
+          .robot_class = row[2].text_or_none(),
+          .radius = row[3].real(),
+          .height = row[4].real(),
+          .reach = row[5].real(),
+          .lane_graph = row[6].integer_or_none(),
+          .floor = row[7].integer_or_none(),
+          .location = row[8].point_or_none(),
+          .yaw = row[9].real_or(0)};
+}
+
+#define ERRAND_SELECT_OBJECT "SELECT id, name, tag, place_id, robot_id, location, missing FROM errand.object "
+
+std::vector<StoredObject> objects_from(const pg::Rows& rows) {
+  std::vector<StoredObject> objects;
+  for (const pg::Row& row : rows) {
+    objects.push_back({row[0].integer(), row[1].text(), row[2].text_or_none(), row[3].integer_or_none(),
+                       row[4].integer_or_none(), row[5].point_or_none(), row[6].boolean()});
+  }
+  std::ranges::sort(objects, {}, &StoredObject::id);
+  return objects;
 }
 
 // Floors by the names that this backend has been asked for. Most planning calls start here.
@@ -126,46 +155,34 @@ std::string path_of(Id place) {
 }
 
 world::Robot robot_named(const std::string& name) {
-  static pg::Query by_name(
-      "SELECT id, class, radius, height, reach, lane_graph, floor_id, location, yaw "
-      "FROM errand.robot LEFT JOIN errand.robot_pose ON robot_id = id WHERE name = $1");
+  static pg::Query by_name(ERRAND_SELECT_ROBOT "WHERE name = $1");
   static pg::Query around(ERRAND_NAMES_AROUND("robot", ""));
   const pg::Rows rows = by_name.read({name});
   if (rows.empty()) throw unknown_name("robot", name, name, around.read({name}));
-  const pg::Row row = rows[0];
-  return {.id = row[0].integer(),
-          .name = name,
-          .robot_class = row[1].null() ? std::nullopt : std::optional(row[1].text()),
-          .radius = row[2].real(),
-          .height = row[3].real(),
-          .reach = row[4].real(),
-          .lane_graph = row[5].null() ? std::nullopt : std::optional(static_cast<int>(row[5].integer())),
-          .floor = row[6].null() ? std::nullopt : std::optional(row[6].integer()),
-          .location = row[7].point_or_none(),
-          .yaw = row[8].real_or(0)};
+  return robot_from(rows[0]);
+}
+
+world::Robot robot_with_id(Id id) {
+  static pg::Query by_id(ERRAND_SELECT_ROBOT "WHERE id = $1");
+  const pg::Rows rows = by_id.read({id});
+  if (rows.empty()) throw Error(Fault::not_found, fmt::format("robot {} does not exist", id));
+  return robot_from(rows[0]);
 }
 
 std::vector<StoredObject> objects_named(const std::string& name_or_tag) {
-  static pg::Query by_tag(
-      "SELECT id, name, tag, place_id, robot_id, location, missing FROM errand.object WHERE tag = $1");
-  static pg::Query by_name(
-      "SELECT id, name, tag, place_id, robot_id, location, missing FROM errand.object WHERE name = $1");
+  static pg::Query by_tag(ERRAND_SELECT_OBJECT "WHERE tag = $1");
+  static pg::Query by_name(ERRAND_SELECT_OBJECT "WHERE name = $1");
   static pg::Query around(ERRAND_NAMES_AROUND("object", ""));
-  std::vector<StoredObject> objects;
   for (pg::Query* query : {&by_tag, &by_name}) {
-    for (const pg::Row& row : query->read({name_or_tag})) {
-      objects.push_back({.id = row[0].integer(),
-                         .name = row[1].text(),
-                         .tag = row[2].null() ? std::nullopt : std::optional(row[2].text()),
-                         .place = row[3].null() ? std::nullopt : std::optional(row[3].integer()),
-                         .robot = row[4].null() ? std::nullopt : std::optional(row[4].integer()),
-                         .location = row[5].point_or_none(),
-                         .missing = row[6].boolean()});
-    }
-    std::ranges::sort(objects, {}, &StoredObject::id);
+    std::vector<StoredObject> objects = objects_from(query->read({name_or_tag}));
     if (!objects.empty()) return objects;
   }
   throw unknown_name("object", name_or_tag, name_or_tag, around.read({name_or_tag}));
+}
+
+std::vector<StoredObject> objects_with_ids(const std::vector<Id>& ids) {
+  static pg::Query by_id(ERRAND_SELECT_OBJECT "WHERE id = ANY ($1)");
+  return objects_from(by_id.read({ids}));
 }
 
 StoredObject object_named(const std::string& name_or_tag) {

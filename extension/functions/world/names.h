@@ -15,6 +15,7 @@ world::Id floor_named(const std::string& name);
 std::string path_of(world::Id place);
 
 world::Robot robot_named(const std::string& name);
+world::Robot robot_with_id(world::Id id);
 
 struct StoredObject {
   world::Id id = 0;
@@ -28,6 +29,8 @@ struct StoredObject {
 
 // The object with that tag, or else all with that name.
 std::vector<StoredObject> objects_named(const std::string& name_or_tag);
+// Those that exist.
+std::vector<StoredObject> objects_with_ids(const std::vector<world::Id>& ids);
 // Throws if several have the name.
 StoredObject object_named(const std::string& name_or_tag);
 

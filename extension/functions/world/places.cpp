@@ -14,10 +14,6 @@ namespace {
 using world::Id;
 using world::Place;
 
-std::optional<double> optional_real(const pg::Field& field) {
-  return field.null() ? std::nullopt : std::optional(field.real());
-}
-
 // Level by level, so that parents come before their children.
 std::vector<Place> contents_of(Id floor) {
   static pg::Query children("SELECT c.* FROM unnest($1) AS holder, LATERAL (SELECT " ERRAND_PLACE_COLUMNS
@@ -77,7 +73,7 @@ world::FloorLayout read_layout(Id floor) {
 
 Place place_from(const pg::Row& row) {
   return {.id = row[0].integer(),
-          .parent = row[1].null() ? std::nullopt : std::optional(row[1].integer()),
+          .parent = row[1].integer_or_none(),
           .name = row[2].text(),
           .kind = world::kind_from_name(row[3].text()),
           .footprint = row[4].shape_or_empty(),
@@ -96,11 +92,11 @@ world::Link link_from(const pg::Row& row) {
           .b = row[3].integer(),
           .location = row[4].point_or_none(),
           .span = row[5].shape_or_empty(),
-          .width = optional_real(row[6]),
-          .cost = optional_real(row[7]),
+          .width = row[6].real_or_none(),
+          .cost = row[7].real_or_none(),
           .one_way = row[8].boolean(),
           .closed = row[9].boolean(),
-          .lane_graph = row[10].null() ? std::nullopt : std::optional(static_cast<int>(row[10].integer()))};
+          .lane_graph = row[10].integer_or_none()};
 }
 
 std::vector<Place> lineage_of(Id place) {

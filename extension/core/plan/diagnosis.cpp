@@ -1,0 +1,245 @@
+#include "core/plan/diagnosis.h"
+
+#include <fmt/core.h>
+
+#include "core/base/cancel.h"
+#include "core/plan/doorway.h"
+#include "core/plan/obstacles.h"
+
+namespace errand::plan {
+namespace {
+
+using world::Link;
+using world::Place;
+
+std::string described(const Place& place) {
+  return fmt::format("{} \"{}\"", world::name_of(place.kind), place.name);
+}
+
+// Calls `visit(step, point)` about once a cell along the moves.
+template <typename Visit>
+void for_each_point(Site& site, const Traveller& traveller, const Journey& journey, Visit visit) {
+  for (const Step& step : journey.steps) {
+    if (step.action != Action::move || !site.has_map(step.floor)) continue;
+    const double spacing = site.map(step.floor, traveller).planner().frame().resolution / 2;
+    for (size_t i = 1; i < step.points.size(); ++i) {
+      const Point along = step.points[i] - step.points[i - 1];
+      const int samples = static_cast<int>(norm(along) / spacing) + 1;
+      for (int k = 0; k <= samples; ++k) {
+        poll_cancel();
+        visit(step, step.points[i - 1] + along * (static_cast<double>(k) / samples));
+      }
+    }
+  }
+}
+
+class Diagnosis {
+ public:
+  Diagnosis(Site& site, const Traveller& traveller, Position start, const Destination& destination)
+      : site_(site), traveller_(traveller), relaxed_(traveller), start_(start), destination_(destination) {}
+
+  std::string run() {
+    Journey journey = retry();
+    note_closed_ends();
+    if (!causes_.empty()) return all_causes();
+    if (journey.nowhere_to_stand && journey.unmapped_floor) return missing_map(*journey.unmapped_floor);
+    if (std::string stuck = stuck_at_start(); !stuck.empty()) return stuck;
+
+    for (int lifted = 0; lifted < 4 && !journey.found; ++lifted) {
+      relaxed_.ignores_closures = true;
+      relaxed_.ignores_one_way = lifted >= 1;
+      if (lifted >= 2) relaxed_.radius = 0;
+      if (lifted >= 3) relaxed_.height = 0;
+      journey = retry();
+    }
+    if (!journey.found) return no_way_at_all(journey);
+
+    note_links(journey);
+    note_closures_on_the_way(journey);
+    if (relaxed_.height < traveller_.height) {
+      note_low_spot(journey);
+    } else if (relaxed_.radius < traveller_.radius) {
+      note_narrow_spot(journey);
+    }
+    return causes_.empty()
+               ? fmt::format("what is closed leaves too little room on the way to {}", goal_name())
+               : all_causes();
+  }
+
+ private:
+  Journey retry() { return find_journey(site_, relaxed_, start_, destination_); }
+  const world::FloorLayout& layout(Id floor) { return *site_.graph(floor).layout(); }
+  std::string goal_name() const { return described(*destination_.place); }
+  std::string missing_map(Id floor) { return fmt::format("{} has no map", described(layout(floor).floor())); }
+
+  void note(std::string cause) {
+    if (std::ranges::find(causes_, cause) == causes_.end()) causes_.push_back(std::move(cause));
+  }
+
+  std::string all_causes() const {
+    std::string text;
+    for (const std::string& cause : causes_) text += (text.empty() ? "" : "; ") + cause;
+    return text;
+  }
+
+  // Names the outermost place that is shut, since all in it are shut with it.
+  void note_if_shut(Id place) {
+    const Junction* shut = nullptr;
+    for (const Id above : site_.junction(place).lineage) {
+      if (!site_.junction(above).admits(traveller_)) shut = &site_.junction(above);
+    }
+    if (shut == nullptr) return;
+    note(fmt::format("{} is {}", described(shut->place),
+                     shut->place.closed ? "closed" : "barred to this robot"));
+  }
+
+  void note_closed_ends() {
+    const world::FloorLayout& there = layout(destination_.floor);
+    note_if_shut(start_.floor);
+    note_if_shut(destination_.place->id);
+    const Place* room =
+        destination_.location ? there.room_at(*destination_.location) : there.room_of(*destination_.place);
+    if (room != nullptr) note_if_shut(room->id);
+  }
+
+  std::string stuck_at_start() {
+    if (!site_.has_map(start_.floor)) return "";
+    Traveller unbarred = traveller_;
+    unbarred.ignores_closures = true;
+    FloorMap& map = site_.map(start_.floor, unbarred);
+    if (map.cell_for_pose(start_.point)) return "";
+    const char* where = !map.ground().frame.cell_at(start_.point) ? "off the map"
+                        : map.ground().is_open(start_.point)      ? "in a gap that is too narrow for it"
+                                                                  : "inside a wall or in unknown space";
+    return fmt::format("the robot's position ({:.2f}, {:.2f}) is {}", start_.point.x, start_.point.y, where);
+  }
+
+  std::string no_way_at_all(const Journey& journey) {
+    if (journey.nowhere_to_stand)
+      return fmt::format("there is nowhere to stand within reach of {}", goal_name());
+    if (journey.blocked_in != nullptr) {
+      return fmt::format("walls or furniture block the way through {} to {}", described(*journey.blocked_in),
+                         goal_name());
+    }
+    if (journey.unmapped_floor) return missing_map(*journey.unmapped_floor);
+    const Place* room = layout(start_.floor).room_at(start_.point);
+    const Place* goal_room = layout(destination_.floor).room_of(*destination_.place);
+    return fmt::format("no door, lane or lift leads from {} to {}",
+                       described(room != nullptr ? *room : layout(start_.floor).floor()),
+                       described(goal_room != nullptr ? *goal_room : *destination_.place));
+  }
+
+  std::string link_name(const Link& link) {
+    const Place& a = site_.junction(link.a).place;
+    const Place& b = site_.junction(link.b).place;
+    const bool lane = a.kind == world::Kind::waypoint && b.kind == world::Kind::waypoint && link.span.empty();
+    return fmt::format("the {}{} between \"{}\" and \"{}\" (link {})", lane ? "lane" : "door",
+                       link.name.empty() ? "" : fmt::format(" \"{}\"", link.name), a.name, b.name, link.id);
+  }
+
+  void note_shut(const Link& link) {
+    note(fmt::format("{} is {}", link_name(link), link.closed ? "closed" : "barred to this robot"));
+  }
+
+  void note_too_narrow(const std::string& what, double width) {
+    note(fmt::format("{} is too narrow: {:.2f} m for a robot {:.2f} m wide", what, width,
+                     2 * traveller_.radius));
+  }
+
+  void note_links(const Journey& journey) {
+    for (const auto& [link, from] : journey.links) {
+      if (traveller_.is_shut_out(*link)) note_shut(*link);
+      if (link->one_way && from != link->a) note(fmt::format("{} is one-way", link_name(*link)));
+      if (link->width.value_or(HUGE_VAL) < 2 * traveller_.radius) {
+        note_too_narrow(link_name(*link), *link->width);
+        found_narrow_link_ = true;
+      }
+      note_if_shut(link->other(from));
+    }
+  }
+
+  // What a move meets on the grid without passing through its link.
+  void note_closures_on_the_way(const Journey& journey) {
+    std::map<Id, Shape> barriers;
+    for_each_point(site_, relaxed_, journey, [&](const Step& step, Point point) {
+      const world::FloorLayout& floor = layout(step.floor);
+      const Ground& ground = site_.map(step.floor, relaxed_).ground();
+      const Place* room = floor.room_at(point);
+      if (room != nullptr && room != floor.room_at(start_.point) && !traveller_.may_enter(floor, *room))
+        note_if_shut(room->id);
+      for (const Shape& zone : floor.keep_out()) {
+        if (contains(zone, point))
+          note(fmt::format("a keep-out zone in {} is in the way", described(*step.place)));
+      }
+      for (const Link& link : floor.links()) {
+        if (!traveller_.is_shut_out(link)) continue;
+        if (!barriers.contains(link.id)) barriers[link.id] = barrier_of(link, floor, ground);
+        if (distance(barriers[link.id], point) <= ground.frame.resolution) note_shut(link);
+      }
+    });
+  }
+
+  void note_narrow_spot(const Journey& journey) {
+    constexpr double kAtDoor = 1;
+    const Step* narrowest_step = nullptr;
+    Point narrowest;
+    double least = HUGE_VAL;
+    for_each_point(site_, relaxed_, journey, [&](const Step& step, Point point) {
+      const double room = site_.map(step.floor, relaxed_).planner().clearance({&point, 1});
+      if (room >= least || distance(point, start_.point) < traveller_.radius) return;
+      least = room;
+      narrowest = point;
+      narrowest_step = &step;
+    });
+    if (narrowest_step == nullptr || found_narrow_link_) return;
+
+    FloorMap& map = site_.map(narrowest_step->floor, relaxed_);
+    const std::optional<Polyline> chord = chord_between_walls(narrowest, map.ground(), 2 * traveller_.radius);
+    const double width = chord ? length(*chord) : 2 * least;
+    for (const Step& step : journey.steps) {
+      if (step.link != nullptr && step.floor == narrowest_step->floor &&
+          distance(step.points.back(), narrowest) <= kAtDoor) {
+        return note_too_narrow(link_name(*step.link), width);
+      }
+    }
+    note_too_narrow(fmt::format("the gap at ({:.2f}, {:.2f}) in {}", narrowest.x, narrowest.y,
+                                described(*narrowest_step->place)),
+                    width);
+  }
+
+  void note_low_spot(const Journey& journey) {
+    Traveller tall = relaxed_;
+    tall.height = traveller_.height;
+    bool noted = false;
+    for_each_point(site_, relaxed_, journey, [&](const Step& step, Point point) {
+      const grid::PathPlanner& planner = site_.map(step.floor, tall).planner();
+      const std::optional<grid::Cell> cell = planner.frame().cell_at(point);
+      if (noted || !cell || planner.open().open(*cell)) return;
+      noted = true;
+      std::string what =
+          fmt::format("something at ({:.2f}, {:.2f}) in {}", point.x, point.y, described(*step.place));
+      for (const Place& place : layout(step.floor).places()) {
+        if (place.kind == world::Kind::furniture &&
+            distance(place.footprint, point) <= 1.5 * planner.frame().resolution)
+          what = described(place);
+      }
+      note(fmt::format("{} is too low for a robot {:.2f} m tall", what, traveller_.height));
+    });
+  }
+
+  Site& site_;
+  const Traveller& traveller_;
+  Traveller relaxed_;
+  Position start_;
+  const Destination& destination_;
+  std::vector<std::string> causes_;
+  bool found_narrow_link_ = false;
+};
+
+}  // namespace
+
+std::string explain(Site& site, const Traveller& traveller, Position start, const Destination& destination) {
+  return Diagnosis(site, traveller, start, destination).run();
+}
+
+}  // namespace errand::plan

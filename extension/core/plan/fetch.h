@@ -1,0 +1,25 @@
+#pragma once
+
+#include "core/plan/journey.h"
+
+namespace errand::plan {
+
+// One of the objects that would do.
+struct Candidate {
+  Id object = 0;
+  // Nothing if it is on board already.
+  std::optional<Destination> where;
+};
+
+struct Fetch {
+  Id object = 0;
+  std::vector<Step> steps;
+  double cost = 0;
+};
+
+// The plan for the candidate that is cheapest to pick up and, with a destination, to deliver.
+std::optional<Fetch> plan_fetch(Site& site, const Traveller& traveller, Position start,
+                                const std::vector<Candidate>& candidates,
+                                const std::optional<Destination>& deliver_to);
+
+}  // namespace errand::plan
