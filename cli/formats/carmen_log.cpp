@@ -127,7 +127,7 @@ mapping::Scan robot_laser_scan(RecordFields& fields) {
 }
 
 // Lasers report "no echo" as their greatest reading, so that value is far more common than chance allows.
-void find_max_range(std::span<mapping::Scan> scans) {
+std::optional<double> evident_max_range(std::span<const mapping::Scan> scans) {
   float greatest = 0;
   for (const mapping::Scan& scan : scans) {
     for (const float range : scan.ranges) greatest = std::max(greatest, range);
@@ -139,8 +139,10 @@ void find_max_range(std::span<mapping::Scan> scans) {
     readings += scan.ranges.size();
     at_greatest += std::ranges::count_if(scan.ranges, [&](float range) { return range >= near_greatest; });
   }
-  if (greatest < 3 || at_greatest < 10 || at_greatest * 500 < readings) return;
-  for (mapping::Scan& scan : scans) scan.max_range = std::min<double>(scan.max_range, near_greatest);
+  const bool recurs = at_greatest >= 10 && at_greatest * 500 > readings && at_greatest < readings;
+  // A reading beyond the laser's useful reach is ignored anyway.
+  if (!recurs || greatest < 3 || greatest > mapping::kLaserReach) return std::nullopt;
+  return near_greatest;
 }
 
 // The scans of one kind of record.
@@ -187,9 +189,17 @@ CarmenLog parse_carmen_log(std::string_view text, std::string_view path, const F
     }
   }
 
-  if (robot.scans.empty()) {
-    if (!laser.max_range) find_max_range(front.scans);
-  } else if (!front.scans.empty()) {
+  std::optional<double> max_range = laser.max_range;
+  if (robot.scans.empty() && !max_range) {
+    max_range = evident_max_range(front.scans);
+    if (max_range) {
+      log.warnings.push_back(
+          fmt::format("{}: readings from {:.2f} m up recur so often that they are taken for no echo; "
+                      "--max-range overrides that",
+                      path, *max_range));
+    }
+  }
+  if (!robot.scans.empty() && !front.scans.empty()) {
     log.warnings.push_back(
         fmt::format("{}: read the {} ROBOTLASER1 records and left out the {} FLASER records", path,
                     robot.scans.size(), front.scans.size()));
@@ -199,7 +209,7 @@ CarmenLog parse_carmen_log(std::string_view text, std::string_view path, const F
     throw file_error(path, 0, "it has no whole FLASER or ROBOTLASER1 record",
                      "errand reads CARMEN laser logs.");
   }
-  for (mapping::Scan& scan : log.scans) scan.max_range = laser.max_range.value_or(scan.max_range);
+  for (mapping::Scan& scan : log.scans) scan.max_range = max_range.value_or(scan.max_range);
   return log;
 }
 
