@@ -19,7 +19,8 @@ struct PollingDouble {
   double value = 0;
 
   PollingDouble(double from = 0) : value(from) {}
-  auto operator<=>(const PollingDouble&) const = default;
+  bool operator==(const PollingDouble&) const = default;
+  bool operator<=(PollingDouble other) const { return value <= other.value; }
   PollingDouble& operator+=(PollingDouble other) { return *this = value + other.value; }
   PollingDouble& operator-=(PollingDouble other) { return *this = value - other.value; }
   PollingDouble& operator/=(PollingDouble other) { return *this = value / other.value; }
@@ -59,6 +60,7 @@ struct OrderedCholesky : Eigen::SimplicialLLT<Matrix, Eigen::Upper, Eigen::Natur
 std::vector<int> elimination_places(size_t blocks, std::span<const SparseSystem::Coupling> couplings) {
   const int size = static_cast<int>(blocks);
   std::vector<Eigen::Triplet<float>> entries;
+  entries.reserve(blocks + couplings.size());
   for (int block = 0; block < size; ++block) entries.emplace_back(block, block, 1);
   std::vector<int> degrees(blocks);
   for (const auto& [a, b] : couplings) {

@@ -40,7 +40,7 @@ class Glow {
   }
 
  private:
-  int nearest(double cells) const { return static_cast<int>(cells + half_ + 0.5) - half_; }
+  static int nearest(double cells) { return static_cast<int>(std::floor(cells + 0.5)); }
   size_t index(int x, int y) const { return static_cast<size_t>(y + half_) * side_ + x + half_; }
 
   void paint(Point at) {
