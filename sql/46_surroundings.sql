@@ -45,17 +45,17 @@ LANGUAGE sql STABLE STRICT SET search_path FROM CURRENT AS $$
 $$;
 COMMENT ON FUNCTION _tiles_meeting IS 'The tiles that meet an area, with the bytes of those that the caller does not hold yet.';
 
-CREATE OR REPLACE FUNCTION _plan_trip(robot_id bigint, object_id bigint, place_id bigint, location geometry)
+CREATE OR REPLACE FUNCTION _plan_trip(robot_id bigint, object_id bigint, destination bigint, location geometry)
 RETURNS TABLE (action text, floor_id bigint, floor text, place_id bigint, place text, geom geometry)
 LANGUAGE plpgsql STABLE SET search_path FROM CURRENT AS $$
 BEGIN
   IF object_id IS NULL THEN
     RETURN QUERY SELECT p.action, p.floor_id, p.floor, p.place_id, p.place, p.geom::geometry
-    FROM _plan_goto(robot_id, $3, location) p ORDER BY p.seq;
+    FROM _plan_goto(robot_id, destination, location) p ORDER BY p.seq;
   ELSE
     RETURN QUERY SELECT p.action, p.floor_id, p.floor, p.place_id, p.place,
                         CASE WHEN p.action IN ('pick', 'drop') THEN p.target ELSE p.geom END::geometry
-    FROM _plan_fetch(robot_id, ARRAY[object_id], $3) p ORDER BY p.seq;
+    FROM _plan_fetch(robot_id, ARRAY[object_id], destination) p ORDER BY p.seq;
   END IF;
 END $$;
 COMMENT ON FUNCTION _plan_trip IS 'The steps of a fetch or, without an object, of the way to a place.';
