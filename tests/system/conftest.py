@@ -5,6 +5,7 @@ import uuid
 
 import pytest
 
+from robots import Clients
 from support import Database
 
 
@@ -47,3 +48,9 @@ def spawn():
     for process in started:
         process.kill()
         process.wait()
+
+
+@pytest.fixture
+def clients(db, spawn, tmp_path):
+    """Runs simulated robots on the test's database."""
+    return Clients(db, spawn, tmp_path)
