@@ -40,6 +40,11 @@ bench: all
 	@scripts/install-packages.sh test
 	scripts/bench.sh $(ONLY)
 
+.PHONY: fuzz
+fuzz:
+	@scripts/install-packages.sh build fuzz
+	scripts/fuzz.sh $(ONLY)
+
 deb:
 	scripts/build-packages.sh
 
