@@ -1,0 +1,60 @@
+"""Robots that change floors."""
+from robots import add_robot, draw_floor, events, places_of_objects, status, wait_for_all_tasks
+from support import shared
+
+
+def tower(db):
+    """Two floors, each a lobby with the cars of two lifts behind it."""
+    db.execute("SELECT errand.add_place('Tower', 'building')")
+    for number, floor in enumerate(["L1", "L2"]):
+        db.execute("SELECT errand.add_place(%s, 'floor', 'Tower', z_min => %s)", floor, 4 * number)
+        draw_floor(db, floor, {f"Lobby {floor}": (0.2, 0.2, 12, 6)}, [(2, 6, 3.4, 7.6), (9, 6, 10.4, 7.6)])
+    for lift, x in (("West", 2.7), ("East", 9.7)):
+        db.execute("SELECT errand.add_place(%s, 'lift', 'Tower', ST_Expand(ST_Point(%s, 6.9), 0.7))", lift, x)
+        for floor in ("L1", "L2"):
+            db.execute("SELECT errand.add_link(%s, %s, ST_Point(%s, 6.9))", f"Lobby {floor}", lift, x)
+    for floor in ("L1", "L2"):
+        db.execute("SELECT errand.add_place(%s, 'furniture', %s, ST_MakeEnvelope(0.2, 0.2, 1, 2))",
+                   f"Desk {floor}", f"Lobby {floor}")
+
+
+def rides(db, task):
+    return db.column("SELECT detail FROM errand.task_history WHERE task = %s AND event = 'rode'", task)
+
+
+def test_a_fetch_rides_up_and_down_and_a_closed_lift_sends_it_to_the_next(db, clients):
+    tower(db)
+    add_robot(db, "porter", 3, 2)
+    db.execute("SELECT errand.add_object('Key', 'k1', 'Desk L2')")
+    task = db.value("SELECT errand.request_fetch('Key', 'Desk L1')")
+    assert clients.run("porter")["collisions"] == 0
+    assert status(db, task)[0] == "done" and rides(db, task) == ["West to L2", "West to L1"]
+
+    db.execute("SELECT errand.set_closed('West', true)")
+    task = db.value("SELECT errand.request_fetch('Key', 'Desk L2')")
+    assert clients.run("porter")["collisions"] == 0
+    assert rides(db, task) == ["East to L2"] and places_of_objects(db) == {"Key": "Desk L2"}
+    assert db.value("SELECT floor FROM errand.robot_status") == "L2"
+
+
+def test_four_robots_share_one_lift(db, clients):
+    tower(db)
+    db.execute("SELECT errand.set_closed('East', true)")
+    for number in range(4):
+        here, there = ("L1", "L2") if number % 2 else ("L2", "L1")
+        add_robot(db, f"r{number}", 3 + number, 3, here)
+        db.execute("SELECT errand.request_patrol(%s, 2, %s)", [f"Desk {there}", f"Desk {here}"], f"r{number}")
+        clients.start(f"r{number}", "--sim-unseen-robots")
+    wait_for_all_tasks(db)
+    assert clients.stop() == 0
+    assert db.column("SELECT state FROM errand.task_status") == ["done"] * 4
+    assert db.value("SELECT count(*) FROM errand.task_event WHERE event = 'rode'") == 16
+
+
+def test_the_hotel_from_kitchen_to_master_suite(db, clients):
+    db.run("errand", "import", "building", shared("buildings/hotel.building.yaml"))
+    db.execute("""SELECT errand.add_object('Tray', 't1', 'kitchen');
+                  SELECT errand.add_robot('porter', 'L1', footprint) FROM errand.place WHERE name = 'restaurant'""")
+    task = db.value("SELECT errand.request_fetch('Tray', 'L3_master_suite')")
+    assert clients.run("porter", "--sim-doors")["collisions"] == 0
+    assert status(db, task) == ("done", "porter", None) and "rode" in events(db, task)
