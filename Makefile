@@ -6,7 +6,7 @@ JOBS ?= $(shell nproc)
 export PG_CONFIG
 export ERRAND_BUILD := $(abspath $(BUILD))
 
-.PHONY: all configure install demo psql test lint bench deb clean
+.PHONY: all configure install demo psql view test lint bench deb clean
 
 all: configure
 	cmake --build $(BUILD) -j $(JOBS)
@@ -23,7 +23,10 @@ demo: all
 	@scripts/demo.sh $(SHOW)
 
 psql: all
-	@scripts/demo-psql.sh
+	@scripts/demo-open.sh psql
+
+view: all
+	@scripts/demo-open.sh errand view
 
 test: all
 	@scripts/install-packages.sh test
