@@ -1,6 +1,6 @@
 #!/bin/bash
 # Runs the named checks, or all of them. Each runs even if an earlier one failed.
-# Usage: lint.sh [format|shell|python|sql|tidy]...
+# Usage: lint.sh [format|shell|python|javascript|sql|tidy]...
 set -uo pipefail
 cd "$(dirname "$0")/.." || exit
 
@@ -8,6 +8,15 @@ sources() {
   local names=()
   for pattern in "$@"; do names+=(-o -name "$pattern"); done
   find . \( -name 'build*' -type d -o -name node_modules -o -name .git \) -prune -o \( "${names[@]:1}" \) -type f -print0
+}
+
+check_javascript() {
+  local tools=scripts/javascript
+  if ! [ $tools/node_modules/.package-lock.json -nt $tools/package-lock.json ]; then
+    (cd $tools && npm ci --ignore-scripts --no-audit --no-fund --loglevel error) || return
+  fi
+  $tools/node_modules/.bin/eslint --config $tools/eslint.config.mjs cli/view/page &&
+    $tools/node_modules/.bin/tsc --project $tools
 }
 
 check() {
@@ -18,6 +27,7 @@ check() {
       /usr/bin/python3 -m flake8 &&
         sources '*.py' | grep -zv '^./tests/' | xargs -0 /usr/bin/python3 -m mypy --scripts-are-modules
       ;;
+    javascript) check_javascript ;;
     sql)
       ERRAND_SERVER=lint ERRAND_SERVER_END=remove scripts/with-server.sh \
         psql -Xq -v ON_ERROR_STOP=1 -d errand_template -f scripts/check-plpgsql.sql
@@ -27,7 +37,7 @@ check() {
   esac
 }
 
-[ $# -gt 0 ] || set -- format shell python sql tidy
+[ $# -gt 0 ] || set -- format shell python javascript sql tidy
 failed=()
 for name in "$@"; do
   echo "lint: $name"
