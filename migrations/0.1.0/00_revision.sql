@@ -11,16 +11,20 @@ COMMENT ON TABLE revision IS 'Random stamps that tell the cache whether rows hav
 DO $$
 DECLARE
   role text;
+  parent text;
 BEGIN
-  FOREACH role IN ARRAY ARRAY['errand_reader', 'errand_operator', 'errand_sensor', 'errand_robot'] LOOP
+  FOR role, parent IN VALUES
+    ('errand_reader', NULL), ('errand_sensor', 'errand_reader'), ('errand_robot', 'errand_reader'),
+    ('errand_operator', 'errand_reader'), ('errand_definer', 'errand_operator')
+  LOOP
     BEGIN
       EXECUTE format('CREATE ROLE %I NOLOGIN', role);
-      IF role <> 'errand_reader' THEN
-        EXECUTE format('GRANT errand_reader TO %I', role);
-      END IF;
     EXCEPTION WHEN duplicate_object OR unique_violation THEN
       NULL;
     END;
+    IF NOT pg_has_role(role, parent, 'MEMBER') THEN
+      EXECUTE format('GRANT %I TO %I', parent, role);
+    END IF;
   END LOOP;
 END
 $$;
