@@ -7,7 +7,8 @@ DECLARE
   robot_asked bigint := _robot_id(robot);
   stored task;
 BEGIN
-  SELECT * INTO stored FROM task t WHERE t.key = _add_task.key;
+  -- The lock is a write, so a repeated request too waits for the synchronous standby, which may lack the first.
+  SELECT * INTO stored FROM task t WHERE t.key = _add_task.key FOR KEY SHARE;
   IF NOT FOUND THEN
     INSERT INTO task (kind, object, candidates, place_id, requested_robot_id, priority, key, details)
     VALUES (kind, object, coalesce(_object_ids(object), '{}'), place_id, robot_asked, coalesce(priority, 0), key,
@@ -16,7 +17,7 @@ BEGIN
     RETURNING * INTO stored;
     IF FOUND THEN RETURN stored.id; END IF;
     -- The same request has just come in on another connection.
-    SELECT * INTO STRICT stored FROM task t WHERE t.key = _add_task.key;
+    SELECT * INTO STRICT stored FROM task t WHERE t.key = _add_task.key FOR KEY SHARE;
   END IF;
   IF (stored.kind, stored.object, stored.place_id, stored.requested_robot_id, stored.details)
      IS DISTINCT FROM (kind, object, place_id, robot_asked, coalesce(details, '{}')) THEN
@@ -82,7 +83,8 @@ BEGIN
                 WHERE o.id = t.object_id AND o.robot_id = t.robot_id)
   WHERE t.id = cancel_task.task AND t.state IN ('queued', 'running');
   IF FOUND THEN RETURN true; END IF;
-  IF NOT EXISTS (SELECT FROM task t WHERE t.id = cancel_task.task) THEN
+  PERFORM FROM task t WHERE t.id = cancel_task.task FOR KEY SHARE;  -- as in _add_task
+  IF NOT FOUND THEN
     RAISE undefined_object USING MESSAGE = format('there is no task %s', task), HINT = 'See errand.task_status.';
   END IF;
   RETURN false;
