@@ -1,6 +1,7 @@
 #!/bin/bash
 # A private PostgreSQL that loads errand from the build tree: its own socket, no TCP.
 # Usage: server.sh start NAME [SETTING=VALUE...]   creates it if need be; prints libpq's environment
+#        server.sh follow NAME PRIMARY             creates it as a streaming standby of a running one
 #        server.sh env NAME                        prints libpq's environment
 #        server.sh stop NAME [MODE]                keeps the data
 #        server.sh remove NAME
@@ -31,7 +32,7 @@ create() {
   home=$(mktemp -d "${TMPDIR:-/tmp}/errand-XXXXXX")
   if [ "$(id -u)" = 0 ]; then chown postgres "$home"; fi
   echo "$home" >"$pointer"
-  server_program initdb -D data -U postgres -A trust -E UTF8 --locale C.UTF-8 --no-sync >/dev/null
+  server_program "$@" -D data -U postgres --no-sync >/dev/null
   cat >>"$home/data/postgresql.conf" <<EOF
 listen_addresses = ''
 port = 5432
@@ -41,7 +42,7 @@ EOF
 }
 
 start() {
-  [ -d "$home/data" ] || create
+  [ -d "$home/data" ] || create initdb -A trust -E UTF8 --locale C.UTF-8
   stop
   rm -rf "$home/stage"
   cp -r "$build/stage" "$home/stage"
@@ -57,6 +58,7 @@ print_env() { printf 'export PGHOST=%q PGPORT=5432 PGUSER=postgres\n' "$home"; }
 
 case $action in
   start) start "$@" && print_env ;;
+  follow) create pg_basebackup -h "$(<"$build/$1.server")" --write-recovery-conf --checkpoint fast --no-manifest ;;
   env) is_running && print_env ;;
   stop) stop "$@" ;;
   remove)
