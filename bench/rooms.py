@@ -27,7 +27,8 @@ class Plan:
 
 
 def plan_names() -> list[str]:
-    return sorted(path.name.removesuffix("_gt_segmentation.png") for path in PLANS.glob("*_gt_segmentation.png"))
+    ending = "_gt_segmentation.png"
+    return sorted(path.name.removesuffix(ending) for path in PLANS.glob("*" + ending))
 
 
 def grey(name: str) -> Raster:
@@ -61,7 +62,8 @@ def read_plan(name: str, suffix: str) -> Plan:
 
 
 def turned(plan: Plan) -> Plan:
-    free = Image.fromarray((plan.cells == FREE).astype(np.uint8) * 255).rotate(27, Image.BILINEAR, expand=True)
+    free = Image.fromarray((plan.cells == FREE).astype(np.uint8) * 255)
+    free = free.rotate(27, Image.BILINEAR, expand=True)
     truth = Image.fromarray(plan.truth.astype(np.int32)).rotate(27, Image.NEAREST, expand=True)
     return Plan(np.where(np.asarray(free) > 200, FREE, OCCUPIED).astype(np.uint8), np.asarray(truth))
 
@@ -79,7 +81,8 @@ def noisier(plan: Plan) -> Plan:
     moved = random.random(shape) < 0.25
     ys, xs = (np.clip(index + moved * random.integers(-1, 2, shape), 0, side - 1)
               for index, side in zip(np.indices(shape), shape))
-    return Plan(np.where(random.random(shape) < 0.002, OCCUPIED, plan.cells[ys, xs]).astype(np.uint8), plan.truth)
+    specks = random.random(shape) < 0.002
+    return Plan(np.where(specks, OCCUPIED, plan.cells[ys, xs]).astype(np.uint8), plan.truth)
 
 
 def found_rooms(db: Session, floor: str, plan: Plan) -> Raster:
@@ -99,14 +102,16 @@ def score(db: Session, floor: str, plan: Plan) -> tuple[float, float, float]:
     """Recall, precision and the seconds that find_rooms took."""
     height, width = plan.cells.shape
     db.rows("SELECT errand.add_place(%s, 'floor')", floor)
-    db.rows("SELECT errand.load_grid(%s, %s, %s, %s, %s)", floor, plan.cells.tobytes(), width, height, plan.resolution)
+    db.rows("SELECT errand.load_grid(%s, %s, %s, %s, %s)", floor, plan.cells.tobytes(), width, height,
+            plan.resolution)
     took = seconds(lambda: db.rows("SELECT errand.find_rooms(%s)", floor))
     counted = (plan.cells == FREE) & (plan.truth > 0)
     true = np.unique(plan.truth[counted], return_inverse=True)[1]
     numbers, found = np.unique(found_rooms(db, floor, plan)[counted], return_inverse=True)
     if numbers[0] == 0:
         sys.exit(f"{floor}: some free cells are in no room")
-    overlap = np.bincount(true * len(numbers) + found, minlength=(true.max() + 1) * len(numbers)).reshape(-1, len(numbers))
+    overlap = np.bincount(true * len(numbers) + found, minlength=(true.max() + 1) * len(numbers))
+    overlap = overlap.reshape(-1, len(numbers))
     recall, precision = (float(np.mean(overlap.max(axis) / overlap.sum(axis))) for axis in (1, 0))
     return recall, precision, took
 
@@ -114,12 +119,14 @@ def score(db: Session, floor: str, plan: Plan) -> tuple[float, float, float]:
 def main() -> None:
     heading("Rooms from a bare map: mean recall and precision, slowest plan")
     changes: dict[str, Callable[[Plan], Plan]] = {
-        "as published": lambda plan: plan, "turned by 27 degrees": turned, "at 10 cm": coarser, "with noise": noisier}
+        "as published": lambda plan: plan, "turned by 27 degrees": turned, "at 10 cm": coarser,
+        "with noise": noisier}
     with scratch_database() as db:
         for suffix, target in TARGETS.items():
             plans = {name: read_plan(name, suffix) for name in plan_names()}
             for title, change in changes.items():
-                scores = np.array([score(db, f"{name}{suffix} {title}", change(plan)) for name, plan in plans.items()])
+                scores = np.array([score(db, f"{name}{suffix} {title}", change(plan))
+                                   for name, plan in plans.items()])
                 recall, precision, _ = scores.mean(axis=0)
                 slowest = scores[:, 2].max()
                 figure(f"{'furnished' if suffix else 'bare'} plans {title}",

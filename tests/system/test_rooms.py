@@ -15,8 +15,8 @@ import rooms as scoring  # noqa: E402
 
 def load(db, cells, resolution):
     db.execute("SELECT errand.add_place('L1', 'floor')")
-    db.execute("SELECT errand.load_grid('L1', %s, %s, %s, %s)", cells.astype(np.uint8).tobytes(), cells.shape[1],
-               cells.shape[0], resolution)
+    db.execute("SELECT errand.load_grid('L1', %s, %s, %s, %s)", cells.astype(np.uint8).tobytes(),
+               cells.shape[1], cells.shape[0], resolution)
 
 
 def offices(count):
@@ -47,11 +47,13 @@ def test_connected_free_cells_are_connected_through_rooms_and_doors(db, path, fe
     picked = np.random.default_rng(1).choice(np.argwhere(areas > 0), 300)
     parts = db.column("""
         WITH part AS (
-          SELECT * FROM pgr_connectedComponents('SELECT id, a_id AS source, b_id AS target, 1 AS cost FROM errand.link'))
+          SELECT * FROM pgr_connectedComponents(
+            'SELECT id, a_id AS source, b_id AS target, 1 AS cost FROM errand.link'))
         SELECT coalesce(part.component, r.id) FROM unnest(%s, %s) WITH ORDINALITY AS p (x, y, n)
         JOIN errand.rooms r ON r.name = errand.place_at('L1', ST_Point(x, y))
         LEFT JOIN part ON part.node = r.id ORDER BY n""",
-                      (x + (picked[:, 1] + 0.5) * resolution).tolist(), (y + (picked[:, 0] + 0.5) * resolution).tolist())
+                      (x + (picked[:, 1] + 0.5) * resolution).tolist(),
+                      (y + (picked[:, 0] + 0.5) * resolution).tolist())
     assert len(parts) == len(picked)
     sampled = areas[tuple(picked.T)].tolist()
     assert len(set(zip(sampled, parts))) == len(set(sampled))
