@@ -1,0 +1,95 @@
+#include "core/vision/appearance.h"
+
+#include <algorithm>
+#include <deque>
+#include <numeric>
+
+#include "core/base/cancel.h"
+#include "core/base/large_vector.h"
+
+namespace errand::vision {
+namespace {
+
+constexpr size_t kBackgroundSample = 512;
+constexpr int kBlurSample = 48;
+constexpr int kLeastBlur = 2;
+constexpr int kMostBlur = 64;
+// Two frames that are less alike than this show different places.
+constexpr double kSamePlace = 0.5;
+// In blurs, each way.
+constexpr int kSurroundingsReach = 4;
+
+std::vector<View> sample_views(std::span<const Descriptor> frames) {
+  std::vector<View> sample;
+  for (size_t i = 0; i < frames.size(); i += frames.size() / kBackgroundSample + 1) {
+    if (!frames[i].featureless()) sample.push_back(frames[i].view(kOwnView));
+  }
+  return sample;
+}
+
+}  // namespace
+
+Appearance::Appearance(std::span<const Descriptor> frames)
+    : background_(sample_views(frames)),
+      patterns_(large_vector<Pattern>(frames.size())),
+      outlines_(large_vector<OutlineBlock>((frames.size() + kBlockFrames - 1) / kBlockFrames)) {
+  for (size_t frame = 0; frame < frames.size(); ++frame) {
+    poll_cancel();
+    if (frames[frame].featureless()) continue;
+    const View view = frames[frame].view(kOwnView);
+    patterns_[frame] = background_.pattern(view);
+    const Outline outline = background_.outline(view);
+    for (int i = 0; i < kOutlineSize; ++i)
+      outlines_[frame / kBlockFrames][i][frame % kBlockFrames] = outline[i];
+  }
+  blur_ = measure_blur();
+  sharpen();
+}
+
+size_t Appearance::bytes() const {
+  return sizeof(*this) + patterns_.size() * sizeof(Pattern) + outlines_.size() * sizeof(OutlineBlock);
+}
+
+int Appearance::measure_blur() const {
+  int lag = kLeastBlur;
+  for (; lag < std::min(kMostBlur, size() / 2); ++lag) {
+    double products = 0;
+    int count = 0;
+    for (int frame = lag; frame < size(); frame += size() / kBlurSample + 1, ++count) {
+      products +=
+          std::inner_product(pattern(frame).begin(), pattern(frame).end(), pattern(frame - lag).begin(), 0);
+    }
+    if (products < kSamePlace * count * kPatternLength * kPatternLength) break;
+  }
+  return lag;
+}
+
+// Takes from each pattern half of what its surroundings look like. Otherwise a stretch would attract
+// every frame from a corridor of its kind.
+void Appearance::sharpen() {
+  const int reach = kSurroundingsReach * blur_;
+  std::deque<Pattern> surroundings;
+  std::array<int32_t, kViewSize> sums{};
+  const auto count_in = [&sums](const Pattern pattern, int sign) {
+    for (int i = 0; i < kViewSize; ++i) sums[i] += sign * pattern[i];
+  };
+  for (int frame = -reach; frame < size(); ++frame) {
+    poll_cancel();
+    if (frame + reach < size()) count_in(surroundings.emplace_back(patterns_[frame + reach]), 1);
+    if (frame > reach) {
+      count_in(surroundings.front(), -1);
+      surroundings.pop_front();
+    }
+    if (frame < 0 || patterns_[frame] == Pattern{}) continue;
+    const float share = 0.5F / static_cast<float>(surroundings.size());
+    Pattern sharp = patterns_[frame];
+    for (int i = 0; i < kViewSize; ++i) {
+      const auto common =
+          static_cast<int>(static_cast<float>(sums[i]) * share + (INT8_MAX + 0.5F)) - INT8_MAX;
+      sharp[i] = static_cast<int8_t>(std::clamp(sharp[i] - common, -INT8_MAX, +INT8_MAX));
+    }
+    patterns_[frame] = sharp;
+  }
+}
+
+}  // namespace errand::vision

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <span>
+
+#include "core/vision/stretch.h"
+
+// The default method.
+namespace errand::vision {
+
+constexpr size_t kLongestWindow = 200;
+// A match below this is more likely wrong than right, and is not given as an answer.
+constexpr double kLeastConfidence = 0.5;
+
+struct Match {
+  // Null if nothing fits at all.
+  const Appearance* route = nullptr;
+  int frame = 0;
+  double confidence = 0;
+};
+
+// Where the window, oldest frame first, most likely ends. At most one stretch may be given for a route.
+Match match_window(std::span<const Descriptor> window, std::span<const Stretch> stretches);
+
+}  // namespace errand::vision

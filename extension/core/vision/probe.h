@@ -1,0 +1,20 @@
+#pragma once
+
+#include "core/vision/kernels.h"
+
+namespace errand::vision {
+
+// One frame of a drive, made ready for comparing with the frames of one route.
+class Probe {
+ public:
+  // The descriptor must not be featureless.
+  Probe(const Descriptor& descriptor, const Background& background);
+
+  // About 0.2 for unrelated places, and at most about 1.
+  float similarity(const Pattern& taught) const;
+
+ private:
+  PaddedViews views_{};
+};
+
+}  // namespace errand::vision

@@ -1,0 +1,18 @@
+#pragma once
+
+#include "core/vision/appearance.h"
+
+namespace errand::vision {
+
+// Frames of a route at which a window may end.
+struct Stretch {
+  const Appearance* route = nullptr;
+  int first = 0;
+  int last = 0;
+  // How many of the route's frames the robot is expected to pass from one frame of its own to the next.
+  double step = 1;
+
+  int size() const { return last - first + 1; }
+};
+
+}  // namespace errand::vision

@@ -1,0 +1,105 @@
+#include "functions/vision/stored_routes.h"
+
+#include <fmt/core.h>
+
+#include <deque>
+
+#include "core/base/error.h"
+#include "core/base/similar_names.h"
+#include "pg/cache.h"
+#include "pg/call.h"
+#include "pg/query.h"
+
+namespace errand::functions {
+namespace {
+
+using CompiledAppearance = CompiledRoute<vision::Appearance>;
+using CompiledProjections = CompiledRoute<vision::ProjectionArrays>;
+
+CameraRoute camera_route_from(const pg::Row& row) {
+  return {row[0].integer(), row[1].text(), row[2].real(), row[3].real(), row[4].real()};
+}
+
+RouteAppearance load_appearance(const CameraRoute& route) {
+  static pg::Query frames(
+      "SELECT position, descriptor FROM errand.route_frame WHERE route_id = $1 AND descriptor IS NOT NULL "
+      "ORDER BY position");
+  std::vector<double> positions;
+  std::deque<std::vector<uint8_t>> held;
+  std::vector<vision::Descriptor> descriptors;
+  frames.for_each({route.id}, [&](const pg::Row& row) {
+    positions.push_back(row[0].real());
+    const pg::Bytes bytes = row[1].bytes();
+    descriptors.push_back(taught_descriptor(route, held.emplace_back(bytes.begin(), bytes.end())));
+  });
+  return std::make_shared<CompiledAppearance>(
+      CompiledAppearance{std::move(positions), vision::Appearance(descriptors)});
+}
+
+RouteProjections load_projections(const CameraRoute& route) {
+  static pg::Query frames(
+      "SELECT position, projection FROM errand.route_frame WHERE route_id = $1 AND projection IS NOT NULL "
+      "ORDER BY position");
+  std::vector<double> positions;
+  std::vector<vision::Projection> projections;
+  frames.for_each({route.id}, [&](const pg::Row& row) {
+    positions.push_back(row[0].real());
+    projections.push_back(vision::to_projections(row[1].floats()).at(0));
+  });
+  return std::make_shared<CompiledProjections>(
+      CompiledProjections{std::move(positions), vision::ProjectionArrays(projections)});
+}
+
+template <typename Compiled>
+std::shared_ptr<Compiled> cached_route(const char* kind, const CameraRoute& route,
+                                       std::shared_ptr<Compiled> (*load)(const CameraRoute&)) {
+  return pg::cached<Compiled>({kind, route.id, {}}, pg::revision("route_frames", route.id),
+                              [&](std::shared_ptr<Compiled> outdated) {
+                                outdated.reset();
+                                return load(route);
+                              });
+}
+
+}  // namespace
+
+CameraRoute camera_route_named(const std::string& name) {
+  static pg::Query by_name(
+      "SELECT id, name, inset, field_of_view, wall_distance FROM errand.camera_route WHERE name = $1");
+  if (const pg::Rows rows = by_name.read({name}); !rows.empty()) return camera_route_from(rows[0]);
+  std::vector<std::string> names;
+  for (const CameraRoute& route : all_camera_routes()) names.push_back(route.name);
+  throw Error(Fault::not_found, fmt::format("route \"{}\" does not exist", name),
+              names.empty() ? "No route has been taught yet." : suggest_names(name, names));
+}
+
+std::vector<CameraRoute> all_camera_routes() {
+  static pg::Query all(
+      "SELECT id, name, inset, field_of_view, wall_distance FROM errand.camera_route ORDER BY id");
+  std::vector<CameraRoute> routes;
+  for (const pg::Row& row : all.read()) routes.push_back(camera_route_from(row));
+  return routes;
+}
+
+RouteAppearance appearance_of(const CameraRoute& route) {
+  return cached_route("route appearance", route, load_appearance);
+}
+
+RouteProjections projections_of(const CameraRoute& route) {
+  return cached_route("route projections", route, load_projections);
+}
+
+vision::Descriptor taught_descriptor(const CameraRoute& route, vision::Bytes bytes) {
+  try {
+    return vision::Descriptor(bytes);
+  } catch (const Error& error) {
+    throw Error(Fault::damaged_data,
+                fmt::format("route \"{}\" has a frame that cannot be read: {}", route.name, error.what()),
+                "Teach the route again.");
+  }
+}
+
+ERRAND_FUNCTION(errand_route_id) {
+  call.result(camera_route_named(call[0].text()).id);
+}
+
+}  // namespace errand::functions

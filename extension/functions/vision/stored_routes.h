@@ -1,0 +1,49 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "core/vision/appearance.h"
+#include "core/vision/projection.h"
+
+namespace errand::functions {
+
+// A row of errand.camera_route.
+struct CameraRoute {
+  int64_t id = 0;
+  std::string name;
+  double inset = 0;
+  double field_of_view = 0;
+  double wall_distance = 0;
+};
+
+CameraRoute camera_route_named(const std::string& name);
+std::vector<CameraRoute> all_camera_routes();
+
+// The frames of a route as one method sees them.
+template <typename Form>
+struct CompiledRoute {
+  std::vector<double> positions;  // ascending
+  Form form;
+
+  // The mean distance between frames, or 1 where there is none.
+  double spacing() const {
+    return positions.size() < 2
+               ? 1
+               : (positions.back() - positions.front()) / static_cast<double>(positions.size() - 1);
+  }
+  size_t bytes() const { return positions.size() * sizeof(double) + form.bytes(); }
+};
+
+using RouteAppearance = std::shared_ptr<const CompiledRoute<vision::Appearance>>;
+using RouteProjections = std::shared_ptr<const CompiledRoute<vision::ProjectionArrays>>;
+
+// Both are cached.
+RouteAppearance appearance_of(const CameraRoute& route);
+RouteProjections projections_of(const CameraRoute& route);
+
+// Blames the route, not the caller, for bytes that are no descriptor.
+vision::Descriptor taught_descriptor(const CameraRoute& route, vision::Bytes bytes);
+
+}  // namespace errand::functions

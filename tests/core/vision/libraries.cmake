@@ -1,0 +1,1 @@
+target_link_libraries(test_vision PRIVATE PkgConfig::highway)  # to choose the instruction set

@@ -1,0 +1,97 @@
+#include "core/vision/matcher.h"
+
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <deque>
+#include <random>
+
+#include "core/base/error.h"
+#include "core/vision/render.h"
+#include "core/vision/stance.h"
+
+namespace errand::vision {
+namespace {
+
+// In a corridor 2 m wide along the x axis.
+Picture corridor_view(const Pose& camera, uint64_t decor) {
+  const auto wall_distance = [&camera](double heading) {
+    const double across = std::sin(heading);
+    return std::min(30.0, (1 - std::copysign(1.0, across) * camera.y) / std::abs(across));
+  };
+  return render_view(camera, wall_distance, decor);
+}
+
+// Keeps the bytes that its descriptors point at.
+class Camera {
+ public:
+  Descriptor take(const Picture& picture) { return Descriptor(held_.emplace_back(describe(Frame(picture)))); }
+
+  std::vector<Descriptor> drive(Pose from, double step, int frames, uint64_t decor = 1) {
+    std::vector<Descriptor> taken;
+    for (; std::ssize(taken) < frames; from.x += step) taken.push_back(take(corridor_view(from, decor)));
+    return taken;
+  }
+
+ private:
+  std::deque<std::vector<uint8_t>> held_;
+};
+
+Picture covered_lens() {
+  std::mt19937 random(1);
+  Picture picture{160, 120, std::vector<uint8_t>(size_t{160} * 120)};
+  for (uint8_t& pixel : picture.pixels) pixel = random() % 12;
+  return picture;
+}
+
+// 60 m at 0.1 m, which is enough for a global query to go by a shortlist.
+const Appearance& taught_corridor() {
+  static const Appearance kRoute(Camera().drive({}, 0.1, 600));
+  return kRoute;
+}
+
+Match match_on(std::span<const Descriptor> window, int first = 0, int last = 599, double step = 1) {
+  return match_window(window, std::vector{Stretch{&taught_corridor(), first, last, step}});
+}
+
+TEST(Descriptors, RefuseOtherBytes) {
+  std::vector<uint8_t> bytes = describe(Frame(corridor_view({}, 1)));
+  EXPECT_EQ(Descriptor(Descriptor(bytes).without_sidesteps()).view(0), Descriptor(bytes).view(kOwnView));
+  EXPECT_THROW(Descriptor(Bytes(bytes).first(bytes.size() - 1)), Error);
+  EXPECT_THROW(Descriptor(Bytes{}), Error);
+  ++bytes[0];
+  EXPECT_THROW(Descriptor{bytes}, Error);
+}
+
+TEST(Matcher, PlacesAWindowFromBesideTheTaughtLineAtAnySpeed) {
+  Camera camera;
+  for (const double step : {0.07, 0.1, 0.14}) {
+    for (const double end : {3.0, 21.3, 44.4, 59.0}) {
+      const std::vector<Descriptor> window = camera.drive({end - 9 * step, 0.25, 0.05}, step, 10);
+      const int frame = static_cast<int>(std::lround(end * 10));
+      for (const Match& match : {match_on(window), match_on(window, frame - 15, frame + 5)}) {
+        EXPECT_NEAR(match.frame, frame, 2) << step;
+        EXPECT_GT(match.confidence, 0.9) << step << " " << end;
+      }
+    }
+  }
+}
+
+TEST(Matcher, TakesFramesThatAreFarApartIfToldSo) {
+  Camera camera;
+  EXPECT_NEAR(match_on(camera.drive({20, 0, 0}, 0.5, 10), 0, 599, 5).frame, 245, 2);
+}
+
+TEST(Matcher, BridgesAShortGapAndGivesUpOnALongOne) {
+  Camera camera;
+  std::vector<Descriptor> window = camera.drive({30, 0, 0}, 0.1, 10);
+  const Descriptor covered = camera.take(covered_lens());
+  ASSERT_TRUE(covered.featureless());
+  std::fill(window.begin() + 7, window.end(), covered);
+  EXPECT_NEAR(match_on(window).frame, 309, 1);
+  std::fill(window.begin() + 4, window.end(), covered);
+  EXPECT_EQ(match_on(window).confidence, 0);
+}
+
+}  // namespace
+}  // namespace errand::vision
