@@ -13,6 +13,9 @@ constexpr int kSide = Block::kSide;
 constexpr int kSlots = 2 * kSide;
 // Up to this cost the detour to a gate would matter, and the exact search is quick.
 constexpr double kShortPathCost = 64;
+// How far before a gate its second search starts, and how far that may stray.
+constexpr size_t kEasedCells = 12;
+constexpr int kEasingRoom = 3;
 
 Cell corner_of(Cell cell) {
   return {cell.x & -kSide, cell.y & -kSide};
@@ -100,18 +103,42 @@ SafePaths::Outline SafePaths::coarse_search(Cell start, Cell goal) {
   return {};
 }
 
+std::vector<Cell> SafePaths::hop(Cell from, Cell to) const {
+  // Two cells on one side have a block to either hand, and the way may lead through each.
+  const Cell low{std::min(from.x, to.x), std::min(from.y, to.y)};
+  const Cell high{std::max(from.x, to.x), std::max(from.y, to.y)};
+  const Cell before_high = corner_of({std::max(high.x - 1, 0), std::max(high.y - 1, 0)});
+  const Rect window = Block::window(field_, corner_of(low)).joined(Block::window(field_, before_high));
+  return cheapest_cells(field_, window, from, to);
+}
+
+// A gate is seldom quite on the best way, so the cells before and after it are searched once more.
+void SafePaths::ease(std::vector<Cell>& cells, size_t from) const {
+  Rect window;
+  bool weighted = false;
+  for (size_t i = from; i < cells.size(); ++i) {
+    window = window.joined(rect_of(cells[i]));
+    weighted |= field_.weight(cells[i]) > CostField::kUnitWeight;
+  }
+  if (!weighted) return;  // in the open, smoothing does better
+  const std::vector<Cell> eased = cheapest_cells(
+      field_, window.grown(kEasingRoom).within(field_.passable().rect()), cells[from], cells.back());
+  cells.resize(from);
+  cells.insert(cells.end(), eased.begin(), eased.end());
+}
+
 std::vector<Cell> SafePaths::follow(const std::vector<Cell>& outline) const {
   std::vector<Cell> cells{outline.front()};
   for (size_t i = 1; i < outline.size(); ++i) {
     poll_cancel();
-    // Two cells on one side have a block to either hand, and the way may lead through each.
-    const Cell low{std::min(outline[i - 1].x, outline[i].x), std::min(outline[i - 1].y, outline[i].y)};
-    const Cell high{std::max(outline[i - 1].x, outline[i].x), std::max(outline[i - 1].y, outline[i].y)};
-    const Cell before_high = corner_of({std::max(high.x - 1, 0), std::max(high.y - 1, 0)});
-    const Rect window = Block::window(field_, corner_of(low)).joined(Block::window(field_, before_high));
-    const std::vector<Cell> hop = cheapest_cells(field_, window, outline[i - 1], outline[i]);
-    if (hop.empty()) return {};
-    cells.insert(cells.end(), hop.begin() + 1, hop.end());
+    const size_t gate = cells.size() - 1;
+    const std::vector<Cell> onwards = hop(outline[i - 1], outline[i]);
+    if (onwards.empty()) return {};
+    const auto middle =
+        i + 1 < outline.size() ? onwards.begin() + 1 + std::ssize(onwards) / 2 : onwards.end();
+    cells.insert(cells.end(), onwards.begin() + 1, middle);
+    if (i > 1) ease(cells, gate - std::min(gate, kEasedCells));
+    cells.insert(cells.end(), middle, onwards.end());
   }
   return cells;
 }

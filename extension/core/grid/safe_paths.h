@@ -27,6 +27,8 @@ class SafePaths {
 
   const Block& block_at(Cell corner);
   Outline coarse_search(Cell start, Cell goal);
+  std::vector<Cell> hop(Cell from, Cell to) const;
+  void ease(std::vector<Cell>& cells, size_t from) const;
   std::vector<Cell> follow(const std::vector<Cell>& outline) const;
 
   const CostField& field_;

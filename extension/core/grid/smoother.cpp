@@ -9,10 +9,27 @@ namespace {
 // Even a point keeps as far from a wall as the centre of the cell beside it does.
 constexpr double kLeastClearance = 0.5;
 constexpr double kRounding = 1e-9;
-// Sampling makes equal costs differ by about this much.
+// A straighter line is worth this much more.
 constexpr double kNoDearer = 1.002;
 constexpr double kSharpestBend = 0.35;
 constexpr double kLongestRounding = 10;
+
+// Where a segment crosses the borders between cells along one axis, in shares of its length.
+struct Crossings {
+  double spacing;
+  double next;
+  int step;
+
+  Crossings(double from, double to)
+      : spacing(1 / std::abs(to - from)),
+        next(from == to ? HUGE_VAL : std::abs(std::floor(from) + (to > from ? 1 : 0) - from) * spacing),
+        step(to > from ? 1 : -1) {}
+
+  int pass() {
+    next += spacing;
+    return step;
+  }
+};
 
 }  // namespace
 
@@ -23,24 +40,34 @@ Smoother::Smoother(const BitGrid& open, const CostField& field, double radius, c
       radius_(std::max(radius, kLeastClearance)),
       roomy_weight_(field.roomy_weight()) {}
 
+// The exact integral, cell by cell: it does not change when a line is cut in two, and from centre to
+// centre it is the cost of a step.
 double Smoother::cost(Point a, Point b) const {
-  const int steps =
-      std::max(1, static_cast<int>(std::ceil(std::max(std::abs(b.x - a.x), std::abs(b.y - a.y)))));
-  const Point step = (b - a) * (1.0 / steps);
-  int64_t doubled_sum = 0;
+  Cell at = cell_of(a);
+  Crossings columns(a.x, b.x);
+  Crossings rows(a.y, b.y);
+  double sum = 0;
   int heaviest = 0;
-  for (int i = 0; i <= steps; ++i) {
-    const Cell at{static_cast<int>(a.x + step.x * i), static_cast<int>(a.y + step.y * i)};
-    int weight = field_.weight(at);
-    if (fence_ != nullptr && !fence_->allows(at)) return HUGE_VAL;
-    // The robot may fit on the line and not at the cell's centre; the exact check below decides.
-    if (weight == 0 && !open_.open(at.x, at.y)) return HUGE_VAL;
-    if (weight == 0) weight = CostField::kMostWeight;
-    doubled_sum += i == 0 || i == steps ? weight : 2 * weight;
-    heaviest = std::max(heaviest, weight);
+  for (double done = 0; done < 1 - kRounding;) {
+    const double until = std::min({columns.next, rows.next, 1.0});
+    if (until - done > kRounding) {
+      int weight = field_.weight(at);
+      if (fence_ != nullptr && !fence_->allows(at)) return HUGE_VAL;
+      // The robot may fit on the line and not at the cell's centre; the exact check below decides.
+      if (weight == 0 && !open_.open(at.x, at.y)) return HUGE_VAL;
+      if (weight == 0) weight = CostField::kMostWeight;
+      sum += weight * (until - done);
+      heaviest = std::max(heaviest, weight);
+    }
+    done = until;
+    if (columns.next < rows.next) {
+      at.x += columns.pass();
+    } else {
+      at.y += rows.pass();
+    }
   }
   if (heaviest > roomy_weight_ && clearance(open_, a, b, radius_) < radius_ - kRounding) return HUGE_VAL;
-  return norm(step) * static_cast<double>(doubled_sum) / (2 * CostField::kUnitWeight);
+  return sum * distance(a, b) / CostField::kUnitWeight;
 }
 
 double Smoother::cost(std::span<const Point> line) const {
