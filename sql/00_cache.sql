@@ -23,6 +23,18 @@ END
 $$;
 COMMENT ON FUNCTION _watch IS 'Makes every edit of a table renew the stamp of a scope, for each value of the key column.';
 
+CREATE OR REPLACE FUNCTION enable_cache() RETURNS void
+LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+DECLARE
+  altered record;
+BEGIN
+  FOR altered IN SELECT tgrelid::regclass, tgname FROM pg_trigger WHERE tgfoid = '_stamp'::regproc AND tgenabled <> 'A' LOOP
+    EXECUTE format('ALTER TABLE %s ENABLE ALWAYS TRIGGER %I', altered.tgrelid, altered.tgname);
+  END LOOP;
+END
+$$;
+COMMENT ON FUNCTION enable_cache IS 'Turns the cache''s triggers back on, after ALTER TABLE ... TRIGGER ALL or pg_restore --disable-triggers. For the owner of the extension.';
+
 SELECT _watch(watched, 'places') FROM unnest('{place, link, bar, zone}'::regclass[]) AS watched;
 SELECT _watch(watched, 'grid', 'floor_id') FROM unnest('{grid, tile}'::regclass[]) AS watched;
 

@@ -83,15 +83,15 @@ void read_watched_tables(Catalog& into, Oid function) {
       return watched.table == trigger->tgrelid && watched.scope == scope;
     });
     if (entry == into.watched.end()) {
-      entry = into.watched.insert(entry, {scope, trigger->tgrelid, !table.relrowsecurity});
+      entry = into.watched.insert(entry, {scope, trigger->tgrelid, table.relrowsecurity});
       trigger_counts.push_back(0);
     }
-    if (trigger->tgenabled != TRIGGER_DISABLED) ++trigger_counts[entry - into.watched.begin()];
+    if (trigger->tgenabled == TRIGGER_FIRES_ALWAYS) ++trigger_counts[entry - into.watched.begin()];
     const uint32 state[] = {trigger->oid, HeapTupleHeaderGetRawXmin(tuple->t_data), table.relfilenode};
     into.fingerprint += hash_bytes_extended(reinterpret_cast<const unsigned char*>(state), sizeof state, 0);
   });
   for (size_t i = 0; i < into.watched.size(); ++i)
-    into.watched[i].reliable &= trigger_counts[i] >= kTriggersPerWatch;
+    into.watched[i].triggers_fire = trigger_counts[i] >= kTriggersPerWatch;
 }
 
 void on_table_change(Datum, Oid table) {

@@ -11,8 +11,9 @@ namespace errand::pg {
 struct WatchedTable {
   std::string scope;
   unsigned table = 0;
-  // False while its triggers are disabled or it has row security: its stamps then prove nothing.
-  bool reliable = true;
+  // Its stamps prove nothing with row security, or unless its triggers fire in every session.
+  bool row_security = false;
+  bool triggers_fire = false;
 };
 
 struct Catalog {

@@ -111,13 +111,20 @@ bool snapshot_is_past_own_edits() {
   return edits.last_command == InvalidCommandId || GetActiveSnapshot()->curcid > edits.last_command;
 }
 
+void warn_of_altered_triggers() {
+  static bool warned = false;
+  if (!std::exchange(warned, true))
+    warning("errand's cache is off, because its triggers were altered: run SELECT errand.enable_cache()");
+}
+
 bool may_trust(std::string_view scope) {
   bool watched = false;
   for (const WatchedTable& each : catalog().watched) {
     if (each.scope != scope) continue;
     watched = true;
     const AclResult access = guarded([&] { return pg_class_aclcheck(each.table, GetUserId(), ACL_SELECT); });
-    if (!each.reliable || access != ACLCHECK_OK) return false;
+    if (!each.triggers_fire) warn_of_altered_triggers();
+    if (!each.triggers_fire || each.row_security || access != ACLCHECK_OK) return false;
   }
   return watched;
 }
