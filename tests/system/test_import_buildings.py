@@ -123,7 +123,8 @@ def test_the_hotel_serves_the_master_suite_from_the_kitchen(db, lane_graph):
     db.execute("SELECT errand.request_fetch('Dinner', 'L3_master_suite')")
     db.run("errand-robot", "--name", "porter", "--sim", "--seed", 1, "--until-idle")
     assert db.rows("SELECT state, reason FROM errand.task_status") == [("done", None)]
-    assert db.column("SELECT place FROM errand.locate('Dinner')") == ["L3_master_suite", "L3", "hotel"]
+    assert db.column("SELECT place FROM errand.locate('Dinner')") == [
+        "L3_master_suite", "L3_master_suite area", "L3", "hotel"]
 
 
 def test_the_office_has_its_doors_and_lanes(db):
