@@ -1,7 +1,8 @@
 # The front door. CMake and scripts/ do the work.
-PG_CONFIG ?= pg_config
-PREFIX ?= /usr/local
 BUILD ?= build
+built_for := $(shell cat $(BUILD)/pg_config 2>/dev/null)
+PG_CONFIG ?= $(or $(built_for),pg_config)
+PREFIX ?= /usr/local
 JOBS ?= $(shell nproc)
 export PG_CONFIG
 export ERRAND_BUILD := $(abspath $(BUILD))
@@ -15,8 +16,9 @@ configure:
 	@scripts/install-packages.sh build
 	@cmake -S . -B $(BUILD) -G Ninja --log-level=WARNING -DPG_CONFIG=$(PG_CONFIG) $(CMAKE_FLAGS)
 
-install:
-	@test -x $(BUILD)/bin/errand || $(MAKE) all
+# Configures only for another server: under sudo it would leave root's files in the build tree.
+install: $(if $(and $(wildcard $(BUILD)/build.ninja),$(filter $(PG_CONFIG),$(built_for))),,configure)
+	cmake --build $(BUILD) -j $(JOBS)
 	DESTDIR="$(DESTDIR)" cmake --install $(BUILD) --prefix "$(PREFIX)"
 
 demo: all
@@ -29,7 +31,7 @@ view: all
 	@scripts/demo-open.sh errand view
 
 test: all
-	@scripts/install-packages.sh test
+	@scripts/install-packages.sh test deb
 	@$(MAKE) --no-print-directory configure
 	cmake --build $(BUILD) -j $(JOBS) --target core_tests
 	scripts/test.sh
@@ -48,8 +50,15 @@ fuzz:
 	@scripts/install-packages.sh build fuzz
 	scripts/fuzz.sh $(ONLY)
 
-deb:
-	scripts/build-packages.sh
+deb: all
+	@scripts/install-packages.sh deb
+	@scripts/build-packages.sh
+
+.PHONY: check-deb check-clone check-fresh
+check-deb: deb
+check-deb check-clone check-fresh:
+	@scripts/install-packages.sh check
+	scripts/check-install.sh $(@:check-%=%)
 
 clean:
 	@for pointer in $(wildcard $(BUILD)/*.server); do scripts/server.sh remove "$$(basename $$pointer .server)"; done

@@ -16,3 +16,5 @@ ask_pg_config(PG_BIN_DIR --bindir)
 
 # The scripts start servers of the version that was built for.
 file(WRITE ${PROJECT_BINARY_DIR}/pg_bindir "${PG_BIN_DIR}\n")
+# The Makefile keeps to this server until it is given another.
+file(WRITE ${PROJECT_BINARY_DIR}/pg_config "${PG_CONFIG}\n")
