@@ -137,7 +137,9 @@ BEGIN
   END IF;
   PERFORM _set_precedence(me, precedence);
   PERFORM _keep_reserved(me, floor_id, location, CASE WHEN NOT lapsed THEN held END);
-  in_the_way := EXISTS (SELECT FROM _neighbours(me, floor_id) n WHERE n.asks_for_room);
+  IF EXISTS (SELECT FROM reservation r WHERE r.floor_id = heartbeat.floor_id AND r.wanted IS NOT NULL) THEN
+    in_the_way := EXISTS (SELECT FROM _neighbours(me, floor_id) n WHERE n.asks_for_room);
+  END IF;
 END $$;
 COMMENT ON FUNCTION heartbeat IS
   'For a robot''s client: renews its lease, records its pose and the path driven, and shortens its reservation to held. '

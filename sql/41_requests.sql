@@ -98,6 +98,14 @@ LANGUAGE sql STRICT SET search_path FROM CURRENT AS $$
 $$;
 COMMENT ON FUNCTION prune_tasks IS 'Deletes the tasks that ended before a time, with their history and paths, and counts them.';
 
+CREATE OR REPLACE FUNCTION _join_driven_path(ended bigint) RETURNS void
+LANGUAGE sql SET search_path FROM CURRENT AS $$
+  WITH piece AS (DELETE FROM task_path WHERE task_id = ended AND kind = 'driven' RETURNING *)
+  INSERT INTO task_path (task_id, kind, floor_id, geom)
+  SELECT ended, 'driven', floor_id, (ST_Dump(ST_LineMerge(ST_Collect(geom ORDER BY id)))).geom FROM piece GROUP BY floor_id
+$$;
+COMMENT ON FUNCTION _join_driven_path IS 'Joins the pieces that heartbeats stored, which take several times the room of one line.';
+
 -- In a trigger, so that a plain UPDATE keeps the same rules and leaves the same history.
 CREATE OR REPLACE FUNCTION _on_task_state() RETURNS trigger
 LANGUAGE plpgsql SECURITY DEFINER SET search_path FROM CURRENT AS $$
@@ -108,7 +116,10 @@ BEGIN
     RAISE object_not_in_prerequisite_state USING
       MESSAGE = format('task %s has already ended as %s', OLD.id, OLD.state), HINT = 'Request a new task.';
   END IF;
-  IF NEW.state NOT IN ('queued', 'running') THEN NEW.ended_at := clock_timestamp(); END IF;
+  IF NEW.state NOT IN ('queued', 'running') THEN
+    NEW.ended_at := clock_timestamp();
+    PERFORM _join_driven_path(NEW.id);
+  END IF;
   INSERT INTO task_event (task_id, event, robot, detail)
   VALUES (NEW.id, CASE NEW.state WHEN 'running' THEN 'claimed' WHEN 'queued' THEN 'requeued' ELSE NEW.state END,
           (SELECT name FROM robot WHERE id = its_robot), NEW.reason);

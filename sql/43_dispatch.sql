@@ -92,16 +92,20 @@ CREATE OR REPLACE FUNCTION _dispatch() RETURNS void
 LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 DECLARE
   started CONSTANT timestamptz := clock_timestamp();
-  revision text := _world_revision();
+  revision text;
   idle bigint[];
   waiting task;
 BEGIN
-  PERFORM _requeue(t.id, coalesce('the lease of ' || (SELECT name FROM robot WHERE id = t.robot_id) || ' ran out',
-                                  'its robot has been deleted'))
-  FROM (SELECT id, robot_id FROM task t
-        WHERE state = 'running' AND NOT EXISTS (SELECT FROM _live_sessions s WHERE s.robot_id = t.robot_id)
-        FOR NO KEY UPDATE SKIP LOCKED) t;
+  -- This reads every lease, so beyond 32 robots only some polls do it, or the cost would be quadratic.
+  IF random() * (SELECT reltuples FROM pg_class WHERE oid = 'robot_session'::regclass) < 32 THEN
+    PERFORM _requeue(t.id, coalesce('the lease of ' || (SELECT name FROM robot WHERE id = t.robot_id) || ' ran out',
+                                    'its robot has been deleted'))
+    FROM (SELECT id, robot_id FROM task t
+          WHERE state = 'running' AND NOT EXISTS (SELECT FROM _live_sessions s WHERE s.robot_id = t.robot_id)
+          FOR NO KEY UPDATE SKIP LOCKED) t;
+  END IF;
   IF NOT EXISTS (SELECT FROM task WHERE state = 'queued') THEN RETURN; END IF;
+  revision := _world_revision();
 
   -- An idle client asks for work twice a second, so one that has not for longer is not to be counted on.
   idle := ARRAY(SELECT s.robot_id FROM _live_sessions s
@@ -126,14 +130,17 @@ LANGUAGE plpgsql STRICT SECURITY DEFINER SET search_path FROM CURRENT AS $$
 DECLARE
   me bigint := (_renew(robot, session)).me;
   -- When a fleet starts, the first client to connect must not take what is nearer to the others.
-  others_may_be_starting boolean := EXISTS (
-    SELECT FROM robot_session s WHERE s.robot_id = me AND s.opened_at > clock_timestamp() - interval '0.5 s'
-      AND EXISTS (SELECT FROM robot r WHERE NOT EXISTS (SELECT FROM _live_sessions l WHERE l.robot_id = r.id)));
+  others_may_be_starting boolean := (
+    SELECT CASE WHEN s.opened_at < clock_timestamp() - interval '0.5 s' THEN false
+           ELSE EXISTS (SELECT FROM robot r WHERE NOT EXISTS (SELECT FROM _live_sessions l WHERE l.robot_id = r.id)) END
+    FROM robot_session s WHERE s.robot_id = me);
 BEGIN
   IF NOT others_may_be_starting AND NOT EXISTS (SELECT FROM task t WHERE t.robot_id = me AND t.state = 'running') THEN
     IF pg_try_advisory_xact_lock('task'::regclass::oid::integer, 0) THEN
       PERFORM _dispatch();
-      UPDATE robot_session SET seen_at = clock_timestamp() WHERE robot_id = me;
+      IF clock_timestamp() > statement_timestamp() + interval '10 ms' THEN
+        UPDATE robot_session SET seen_at = clock_timestamp() WHERE robot_id = me;
+      END IF;
     END IF;
   END IF;
   RETURN QUERY SELECT t.id, t.token, t.kind, t.stage, t.object_id, t.place_id, t.progress, t.details

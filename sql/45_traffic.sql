@@ -8,7 +8,7 @@ COMMENT ON FUNCTION _traffic_gap IS 'Metres that reservations keep between two r
 CREATE OR REPLACE FUNCTION _neighbours(me bigint, on_floor bigint)
 RETURNS TABLE (robot_id bigint, name text, keep_off float8, held geometry, wanted geometry, precedence bigint,
                goes_first boolean, asks_for_room boolean)
-LANGUAGE plpgsql STABLE SET search_path FROM CURRENT AS $$
+LANGUAGE plpgsql STABLE ROWS 10 SET search_path FROM CURRENT AS $$
 BEGIN
   RETURN QUERY
   SELECT r.id, r.name, apart, way.held::geometry, way.wanted::geometry, s.precedence, first,

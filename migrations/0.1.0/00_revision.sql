@@ -29,10 +29,15 @@ BEGIN
 END
 $$;
 
--- NaN sorts above every number, so the bounds refuse it too.
+-- NaN sorts above every number, so the bounds refuse it too. In PL/pgSQL, which keeps its plan: a constraint
+-- would plan a SQL body again at every write.
 CREATE FUNCTION _is_floor_geometry(shape geometry) RETURNS boolean
-LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
-RETURN ST_SRID(shape) = 0 AND NOT ST_IsEmpty(shape)
-  AND ST_XMin(shape) BETWEEN -1e9 AND 1e9 AND ST_XMax(shape) BETWEEN -1e9 AND 1e9
-  AND ST_YMin(shape) BETWEEN -1e9 AND 1e9 AND ST_YMax(shape) BETWEEN -1e9 AND 1e9;
+LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE SET search_path FROM CURRENT AS $$
+DECLARE
+  bounds CONSTANT box3d := Box3D(shape);
+BEGIN
+  RETURN ST_SRID(shape) = 0 AND NOT ST_IsEmpty(shape)
+    AND greatest(abs(ST_XMin(bounds)), abs(ST_XMax(bounds)), abs(ST_YMin(bounds)), abs(ST_YMax(bounds))) <= 1e9;
+END
+$$;
 COMMENT ON FUNCTION _is_floor_geometry IS 'Whether a geometry is finite, not empty and in SRID 0.';
