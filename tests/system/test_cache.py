@@ -246,7 +246,8 @@ def test_cancels_in_mid_compile(reader):
 def test_a_role_without_select_gains_nothing_from_the_cache(reader):
     role = reader.name
     reader.execute(f"""BEGIN; CREATE ROLE {role}; GRANT USAGE ON SCHEMA errand TO {role};
-        GRANT EXECUTE ON ALL FUNCTIONS IN SCHEMA errand TO {role}; GRANT SELECT ON ALL TABLES IN SCHEMA errand TO {role}""")
+        GRANT EXECUTE ON ALL FUNCTIONS IN SCHEMA errand TO {role};
+        GRANT SELECT ON ALL TABLES IN SCHEMA errand TO {role}""")
     for table in "place", "link", "zone", "grid", "tile":
         answers(reader)
         reader.execute(f"SAVEPOINT s; REVOKE SELECT ON errand.{table} FROM {role}")
