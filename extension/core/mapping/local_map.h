@@ -26,6 +26,10 @@ struct Agreement {
   int touching = 0;
   int conflicting = 0;  // where the map saw empty space
 
+  void operator+=(const Agreement& more) {
+    touching += more.touching;
+    conflicting += more.conflicting;
+  }
   double conflict_share() const { return conflicting / (touching + conflicting + 1e-9); }
 };
 

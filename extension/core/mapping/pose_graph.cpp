@@ -94,9 +94,12 @@ class GaussNewton {
     const auto slope = [&](const Calibration& nudged) {
       return difference(expected, true_step(nudged, drive.moves)) * (1 / kNudge);
     };
-    // The slight turns reported on a straight are mostly noise, and fitting beta to noise shrinks it.
-    const bool turned = std::abs(true_step({}, drive.moves).yaw) > kTellingTurn;
-    const Vector3 of_beta = turned ? slope({now.alpha, now.beta + kNudge, now.curvature}) : Vector3{};
+    // Fitting beta to noisy reports shrinks it, so the turn that the scans show weighs each drive instead.
+    const double reported = now.beta * true_step({}, drive.moves).yaw;
+    const double seen = reported + graph_.error(drive)[2];
+    const double weight =
+        std::abs(seen) > kTellingTurn && seen * reported > 0 ? std::min(seen / reported, 2.0) : 0;
+    const Vector3 of_beta = slope({now.alpha, now.beta + kNudge, now.curvature}) * weight;
     return {block_of(drive.robot), transposed({slope({now.alpha + kNudge, now.beta, now.curvature}), of_beta,
                                                slope({now.alpha, now.beta, now.curvature + kNudge})})};
   }

@@ -14,6 +14,8 @@ constexpr double kPointSpacing = 0.07;
 constexpr size_t kMostPoints = 1000;
 constexpr double kFillSpacing = 0.1;
 constexpr double kMaxExtent = 0.5;
+constexpr double kWidestGap = 6;
+constexpr double kLeastWallOffset = 0.6;
 // Far points swing too much with a small turn to be searched for.
 constexpr double kMatchingReach = 20;
 
@@ -61,7 +63,9 @@ std::optional<Point> line_normal(std::span<const Point> echoes, double tolerance
 bool adjoin(Point a, Point b) {
   const double gap = distance(a, b);
   const double sideways = std::abs(cross(a, b)) / std::max(norm(a), norm(b));
-  return gap < 0.1 || (gap < 3 * kMaxExtent && gap < 8 * sideways);
+  // Far down a corridor, beams graze the wall. Its line still passes the sensor by, as a beam's does not.
+  const bool passes_by = std::abs(cross(a, b)) > kLeastWallOffset * gap;
+  return gap < 0.1 || (gap < 3 * kMaxExtent && gap < 8 * sideways) || (gap < kWidestGap && passes_by);
 }
 
 SurfacePoint describe(std::span<const Point> echoes, size_t i, const SensorTraits& sensor) {
@@ -140,9 +144,7 @@ uint64_t face_key(const SurfacePoint& point, double spacing) {
   const auto square = [&](double metres) {
     return static_cast<uint64_t>(static_cast<int64_t>(std::floor(metres / spacing))) & 0x3fffffffU;
   };
-  const Point normal = point.normal;
-  const uint64_t facing = (normal.x > normal.y ? 2U : 0U) | (normal.x > -normal.y ? 1U : 0U);
-  return square(point.at.x) << 32U | square(point.at.y) << 2U | facing;
+  return square(point.at.x) << 32U | square(point.at.y) << 2U | facing_of(point.normal);
 }
 
 bool sees_through(const Scan& scan, Point point) {

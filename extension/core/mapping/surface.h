@@ -24,6 +24,11 @@ inline Point turned(Point point, Point forward) {
   return {forward.x * point.x - forward.y * point.y, forward.y * point.x + forward.x * point.y};
 }
 
+// Which way a normal mostly points: 0 for -x, 1 for +y, 2 for -y and 3 for +x.
+inline size_t facing_of(Point normal) {
+  return (normal.x > normal.y ? 2U : 0U) | (normal.x > -normal.y ? 1U : 0U);
+}
+
 // What a scan shows, in its robot's frame, with points about evenly spaced.
 Surface surface_of(const Scan& scan);
 

@@ -15,6 +15,17 @@ constexpr double kPointsTurned = 0.2;  // radians
 constexpr double kLongestMove = 1000;
 constexpr int kSolverSteps = 6;
 
+// Odometry can stand still while the robot is pushed or turned. Then most readings change.
+bool same_view(const Scan& a, const Scan& b) {
+  int balance = 0;
+  for (size_t beam = 0; beam < std::min(a.ranges.size(), b.ranges.size()); ++beam) {
+    if (!a.has_echo(beam) || !b.has_echo(beam)) continue;
+    const float change = std::abs(a.ranges[beam] - b.ranges[beam]);
+    balance += change > 0.1F + 0.05F * std::min(a.ranges[beam], b.ranges[beam]) ? -1 : 2;
+  }
+  return balance >= 0;
+}
+
 // Scales each robot's noise to the errors that its drives show, going by their median.
 void estimate_noise(Survey& survey) {
   std::vector<std::vector<double>> position(survey.noise.size());
@@ -42,9 +53,13 @@ void estimate_noise(Survey& survey) {
 std::vector<size_t> scanning_indices(const Run& run) {
   std::vector<size_t> indices;
   for (size_t i = 0; i < run.scans.size(); ++i) {
+    poll_cancel();
     if (i > 0) {
       const Pose moved = run.scans[indices.back()].odometry.to_local(run.scans[i].odometry);
-      if (norm(moved.position()) < kPointsApart && std::abs(moved.yaw) < kPointsTurned) continue;
+      if (norm(moved.position()) < kPointsApart && std::abs(moved.yaw) < kPointsTurned &&
+          same_view(run.scans[indices.back()], run.scans[i])) {
+        continue;
+      }
     }
     indices.push_back(i);
   }

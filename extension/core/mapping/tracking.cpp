@@ -11,8 +11,9 @@ namespace {
 
 constexpr size_t kRecentPoints = 12;
 constexpr int kLeastTouching = 10;
+constexpr double kReluctance = 0.25;
 // For when a wheel spun or the log skipped, and the odometry is far out.
-constexpr Window kRescueWindow{1.2, 1.6};
+constexpr Window kRescueWindow{1.2, 1.6, kReluctance};
 
 struct Candidate {
   Alignment alignment;
@@ -33,13 +34,13 @@ std::optional<Alignment> match_to_recent(const Surface& source, const LocalMap& 
                                          const UncertainPose& step) {
   const Target target(recent.surface);
   const auto look = [&](const Window& window, const Matrix3& covariance) {
-    const Peak peak = search_window(source, target.surface(), step.pose, window, 0.25);
+    const Peak peak = search_window(source, target.surface(), step.pose, window)[0];
     const Alignment alignment = align(source, target, peak.pose, {step.pose, covariance});
     return Candidate{alignment, compare(source, alignment.pose, recent, target)};
   };
   const Matrix3& spread = step.covariance;
   Candidate best = look({std::min(3 * std::sqrt(std::max(spread[0][0], spread[1][1])), 1.5),
-                         std::min(3 * std::sqrt(spread[2][2]), 1.0)},
+                         std::min(3 * std::sqrt(spread[2][2]), 1.0), kReluctance},
                         spread);
   const auto points = static_cast<double>(source.size());
   if (best.merit() < 0.4 * points) {
