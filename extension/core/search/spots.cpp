@@ -40,10 +40,10 @@ double sweep_length_of(const Shape& furniture) {
 }
 
 // A point of the patch that lies in the room, as central as can be found.
-std::optional<Point> point_in_room(const Shape& room, Point centre, Point half) {
+std::optional<Point> point_in_room(const Site& room, Point centre, Point half) {
   for (const Point side : {Point{0, 0}, Point{-1, -1}, Point{1, -1}, Point{-1, 1}, Point{1, 1}}) {
     const Point p = centre + Point{side.x * half.x, side.y * half.y} * 0.7;
-    if (contains(room, p)) return p;
+    if (contains(room.shape, p) && room.owns(p)) return p;
   }
   return std::nullopt;
 }
@@ -58,7 +58,7 @@ class SpotTable {
       if (site.is_room()) {
         add_patches(site);
       } else {
-        if (site.holder == 0) furniture_in_[site.room].push_back(spots_.size());
+        if (site.stands_alone) furniture_in_[site.room].push_back(spots_.size());
         add(site, site.shape, inner_point(site.shape), sweep_length_of(site.shape));
       }
     }
@@ -90,7 +90,7 @@ class SpotTable {
                   "Search for fewer objects at once.");
     }
     spots_of_[site.place].push_back(spots_.size());
-    spots_.push_back({site.place, site.floor, std::move(area), centre, sweep_length, {}, {}});
+    spots_.push_back({site.place, site.floor, site.room, std::move(area), centre, sweep_length, {}, {}});
   }
 
   void add_patches(const Site& room) {
@@ -104,7 +104,7 @@ class SpotTable {
       for (int column = 0; column < columns; ++column) {
         poll_cancel();
         const Point middle = box.low + Point{(2 * column + 1) * half.x, (2 * row + 1) * half.y};
-        const std::optional<Point> centre = point_in_room(room.shape, middle, half);
+        const std::optional<Point> centre = point_in_room(room, middle, half);
         if (!centre) continue;
         const Point low = middle - half;
         const Point high = middle + half;

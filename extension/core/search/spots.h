@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <vector>
 
@@ -12,9 +13,12 @@ namespace errand::search {
 struct Site {
   int64_t place = 0;
   int64_t floor = 0;
-  int64_t room = 0;    // The place itself, for a room.
-  int64_t holder = 0;  // The furniture that it is in or on, if any.
+  int64_t room = 0;  // The place itself, for a room.
+  // Furniture that is not part of other furniture.
+  bool stands_alone = false;
   Shape shape;
+  // For a room: whether a point of its shape is its own, and not a smaller room's.
+  std::function<bool(Point)> owns;
 
   bool is_room() const { return place == room; }
 };
@@ -36,6 +40,7 @@ struct Clues {
 struct Spot {
   int64_t place = 0;
   int64_t floor = 0;
+  int64_t room = 0;
   Shape area;
   Point centre;
   double sweep_length = 0;

@@ -10,7 +10,7 @@ namespace {
 // Lengths in read ranges.
 constexpr double kSamplePitch = 0.2;
 constexpr double kSurelyHeard = 0.8;  // Allows for the pitch, and for error in the robot's position.
-constexpr double kGivenUp = 0.5;
+constexpr double kGivenUp = 0.3;
 constexpr double kRangeBlur = 0.08;
 constexpr int kFixSteps = 20;
 
@@ -44,24 +44,22 @@ Sweep::Sweep(const Shape& area, double read_range) : read_range_(read_range) {
   for (int row = 0; row < rows; ++row) {
     for (int column = 0; column < columns; ++column) {
       const Point p = box.low + Point{size.x * (column + 0.5) / columns, size.y * (row + 0.5) / rows};
-      if (distance(area, p) <= kSamplePitch * read_range) left_.push_back(nearest_point(area, p));
+      if (distance(area, p) <= kSamplePitch * read_range) left_.push_back({nearest_point(area, p)});
     }
   }
 }
 
 void Sweep::listened_at(Point robot) {
-  drop_within(robot, kSurelyHeard * read_range_);
+  for (Part& part : left_) part.tries += distance(robot, part.at) <= kSurelyHeard * read_range_ ? 1 : 0;
+  std::erase_if(left_, [](const Part& part) { return part.tries == kTries; });
 }
 
 std::optional<Point> Sweep::take_next(Point robot) {
   if (left_.empty()) return std::nullopt;
-  const Point next = std::ranges::min(left_, {}, [&](Point p) { return distance(robot, p); });
-  drop_within(next, kGivenUp * read_range_);
+  const Point next =
+      std::ranges::min(left_, {}, [&](const Part& part) { return distance(robot, part.at); }).at;
+  std::erase_if(left_, [&](const Part& part) { return distance(next, part.at) <= kGivenUp * read_range_; });
   return next;
-}
-
-void Sweep::drop_within(Point centre, double radius) {
-  std::erase_if(left_, [&](Point p) { return distance(centre, p) <= radius; });
 }
 
 Fix locate_tag(const std::vector<Reading>& readings, double read_range, const std::vector<Hunch>& hunches) {

@@ -10,6 +10,9 @@ namespace errand::search {
 // Which parts of a spot the reader has yet to come near enough to.
 class Sweep {
  public:
+  // A reader misses some reads, so each part needs this many.
+  static constexpr int kTries = 4;
+
   Sweep(const Shape& area, double read_range);
 
   void listened_at(Point robot);
@@ -17,9 +20,12 @@ class Sweep {
   std::optional<Point> take_next(Point robot);
 
  private:
-  void drop_within(Point centre, double radius);
+  struct Part {
+    Point at;
+    int tries = 0;
+  };
 
-  std::vector<Point> left_;
+  std::vector<Part> left_;
   double read_range_;
 };
 

@@ -23,8 +23,13 @@ Box swept_box(Point a, Point b, double radius) {
 }
 
 bool segments_within(Point a, Point b, Point c, Point d, double gap) {
-  if (cross(b - a, c - a) * cross(b - a, d - a) < 0 && cross(d - c, a - c) * cross(d - c, b - c) < 0)
-    return true;
+  const double side_of_a = cross(d - c, a - c);
+  const double side_of_b = cross(d - c, b - c);
+  // Most hops stay well to one side of most edges, which needs no root or division to tell.
+  const double nearer = std::min(side_of_a * side_of_a, side_of_b * side_of_b);
+  if (side_of_a * side_of_b > 0 && nearer > (gap + kTouching) * (gap + kTouching) * dot(d - c, d - c))
+    return false;
+  if (side_of_a * side_of_b < 0 && cross(b - a, c - a) * cross(b - a, d - a) < 0) return true;
   const auto near = [&](Point p, Point from, Point to) {
     return distance(p, nearest_on_segment(p, from, to)) <= gap + kTouching;
   };
@@ -96,7 +101,7 @@ bool Obstacles::clear(Point a, Point b, double radius) const {
       }
     }
   }
-  return map_ == nullptr || clear_of_map(a, b, radius);
+  return clear_of_map(a, b, radius);
 }
 
 bool Obstacles::wrong_way(Point from, Point to) const {
@@ -107,6 +112,7 @@ bool Obstacles::wrong_way(Point from, Point to) const {
 }
 
 bool Obstacles::clear_of_map(Point a, Point b, double radius) const {
+  if (map_ == nullptr) return true;
   const grid::Frame& frame = map_->frame;
   a = frame.to_grid(a);
   b = frame.to_grid(b);

@@ -25,6 +25,8 @@ class Obstacles {
 
   // Whether a disc that moves straight from `a` to `b` touches nothing.
   bool clear(Point a, Point b, double radius) const;
+  // The same, for the map alone.
+  bool clear_of_map(Point a, Point b, double radius) const;
 
   bool wrong_way(Point from, Point to) const;
 
@@ -37,7 +39,6 @@ class Obstacles {
     grid::Cell high;
   };
   BucketRange buckets_under(const Box& box) const;
-  bool clear_of_map(Point a, Point b, double radius) const;
 
   std::vector<Shape> shapes_;
   std::vector<Box> boxes_;

@@ -1,9 +1,12 @@
+#include <fmt/core.h>
+
 #include "core/base/error.h"
 #include "core/tags/drive_route.h"
 #include "core/tags/surface_scene.h"
 #include "functions/grid/stored_grid.h"
 #include "functions/tags/tag_surface.h"
 #include "functions/world/names.h"
+#include "functions/world/places.h"
 #include "pg/call.h"
 
 namespace errand::functions {
@@ -66,6 +69,28 @@ ERRAND_FUNCTION(errand_plan_tag_drive) {
     const Point at = surface->graph.at(step.tag);
     call.add_row({++seq, surface->uids[step.tag], at.x, at.y, step.distance_so_far});
   }
+}
+
+ERRAND_FUNCTION(errand_tag_trip) {
+  if (call[0].null()) return;
+  const auto refuse = [&](const std::string& reason) { call.add_row({std::nullopt, std::nullopt, reason}); };
+  const world::Robot robot = robot_with_id(call[0].integer());
+  const std::vector<world::Place> lineage = lineage_of(call[1].integer_or(0));
+  if (lineage.empty()) return refuse("its destination has been deleted");
+  const std::string& name = lineage.front().name;
+  std::optional<RobotOnTags> on_tags = put_on_tags(robot);
+  if (!on_tags) return refuse(fmt::format("{} is near no tag that it may drive on", robot.name));
+  const world::Place* place = on_tags->layout->find(lineage.front().id);
+  if (place == nullptr)
+    return refuse(fmt::format("{} drives by tags, and {} is not on its floor", robot.name, name));
+  if (on_tags->layout->is_barred(*place, bars_of(robot)))
+    return refuse(fmt::format("{} is closed to {}", name, robot.name));
+
+  const auto stand = on_tags->stands.reach(
+      on_tags->stands.target_in(*place, call[2].point_or_none(), robot.radius + robot.reach));
+  if (!stand)
+    return refuse(fmt::format("no route over the tags takes {} within reach of {}", robot.name, name));
+  call.add_row({point_wkb(on_tags->surface->graph.at(stand->tag)), stand->distance, std::nullopt});
 }
 
 ERRAND_FUNCTION(errand_tag_landmarks) {

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "core/base/error.h"
+#include "core/tags/drive_route.h"
 #include "core/tags/surface_scene.h"
 #include "functions/grid/stored_grid.h"
 #include "functions/world/names.h"
@@ -87,6 +88,22 @@ std::shared_ptr<const tags::Obstacles> obstacles_on(world::Id surface, const wor
     return std::make_shared<const tags::Obstacles>(std::move(shapes), map,
                                                    tags::one_way_doors(*layout, robot));
   });
+}
+
+std::optional<RobotOnTags> put_on_tags(const world::Robot& robot) {
+  const std::optional<world::Id> under = surface_under(robot);
+  if (!under || !robot.location) return std::nullopt;
+  const auto layout = layout_around(*under);
+  const auto surface = tag_surface(*under);
+  const auto obstacles = obstacles_on(*under, robot);
+  if (obstacles == nullptr) return std::nullopt;
+  const std::optional<uint32_t> start =
+      tags::standing_tag(surface->graph, *obstacles, robot.radius, *robot.location);
+  if (!start) return std::nullopt;
+  return RobotOnTags{layout,
+                     surface,
+                     obstacles,
+                     {surface->graph, *obstacles, *layout, *layout->find(*under), robot.radius, *start}};
 }
 
 }  // namespace errand::functions

@@ -5,9 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "core/tags/obstacles.h"
-#include "core/tags/tag_graph.h"
-#include "core/world/floor_layout.h"
+#include "core/tags/tag_stands.h"
 
 // The tags of a floor or a table top and what is in a robot's way there, compiled and cached.
 namespace errand::functions {
@@ -36,5 +34,16 @@ std::shared_ptr<const world::FloorLayout> layout_around(world::Id surface);
 std::shared_ptr<const TagSurface> tag_surface(world::Id surface);
 // Null if the whole surface is closed to the robot.
 std::shared_ptr<const tags::Obstacles> obstacles_on(world::Id surface, const world::Robot& robot);
+
+// A robot where it last was, with all that its stands refer to.
+struct RobotOnTags {
+  std::shared_ptr<const world::FloorLayout> layout;
+  std::shared_ptr<const TagSurface> surface;
+  std::shared_ptr<const tags::Obstacles> obstacles;
+  tags::TagStands stands;
+};
+
+// Nothing if there is no tag near the robot that it may stand on.
+std::optional<RobotOnTags> put_on_tags(const world::Robot& robot);
 
 }  // namespace errand::functions

@@ -14,7 +14,7 @@ TEST(Sweep, BringsEveryPointOfTheAreaWithinRange) {
   std::vector<Point> stops{{-3, 0}};
   while (const std::optional<Point> next = sweep.take_next(stops.back())) {
     stops.push_back(*next);
-    sweep.listened_at(*next);
+    for (int attempt = 0; attempt < Sweep::kTries; ++attempt) sweep.listened_at(*next);
   }
   EXPECT_LT(stops.size(), 25);
   std::mt19937 random(1);
@@ -30,7 +30,13 @@ TEST(Sweep, EndsThoughTheRobotGetsNowhere) {
   int tries = 0;
   while (sweep.take_next({-5, -5})) ++tries;
   EXPECT_GT(tries, 0);
-  EXPECT_LT(tries, 30);
+  EXPECT_LT(tries, 50);
+}
+
+TEST(Sweep, DoesNotTrustOneRead) {
+  Sweep sweep({{{{1, 1}}}}, 1);
+  sweep.listened_at({1, 1});
+  EXPECT_TRUE(sweep.take_next({1, 1}));
 }
 
 TEST(LocateTag, NarrowsATagDownFromTwoPasses) {

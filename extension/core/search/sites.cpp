@@ -1,0 +1,96 @@
+#include "core/search/sites.h"
+
+#include <algorithm>
+#include <map>
+
+#include "core/base/cancel.h"
+
+namespace errand::search {
+namespace {
+
+using world::Kind;
+using world::Place;
+
+// Without walls to go by, the floor is searched this far around the clues.
+constexpr double kAroundClues = 4;
+
+bool is_thing(const Place& place) {
+  return place.kind == Kind::furniture || place.kind == Kind::waypoint;
+}
+
+const Place& room_around(const world::FloorLayout& layout, const Place& place) {
+  const Place* room = is_thing(place) ? layout.room_of(place) : &place;
+  return room != nullptr ? *room : layout.floor();
+}
+
+// A drawer without a footprint is wherever its desk is.
+Shape shape_of(const world::FloorLayout& layout, const Place& thing) {
+  const Place* holder = &thing;
+  while (is_thing(*holder) && holder->footprint.empty()) holder = layout.parent_of(*holder);
+  return is_thing(*holder) ? holder->footprint : Shape{};
+}
+
+// On whole metres, so that patches stay where they are from one search to the next.
+Shape area_around(const Box& clues, const Box& extent) {
+  Box box = clues.low.x <= clues.high.x ? clues.grown(kAroundClues) : extent;
+  box = {{std::floor(box.low.x), std::floor(box.low.y)}, {std::ceil(box.high.x), std::ceil(box.high.y)}};
+  const Point low{std::max(box.low.x, std::floor(extent.low.x)),
+                  std::max(box.low.y, std::floor(extent.low.y))};
+  const Point high{std::min(box.high.x, std::ceil(extent.high.x)),
+                   std::min(box.high.y, std::ceil(extent.high.y))};
+  if (!(low.x < high.x && low.y < high.y)) return {};
+  return {{{low, {high.x, low.y}, high, {low.x, high.y}, low}}, true};
+}
+
+}  // namespace
+
+Clue clue_on(const world::FloorLayout& layout, const Place& place, std::optional<Point> location,
+             double age) {
+  if (!location) return {place.id, std::nullopt, age};
+  const Point at = place.frame.to_parent(*location);
+  const Place* room = place.kind == Kind::floor ? layout.room_at(at) : nullptr;
+  return {room != nullptr ? room->id : place.id, at, age};
+}
+
+std::vector<Site> sites_of(const world::FloorLayout& layout, const Box& extent,
+                           const std::vector<Clue>& clues) {
+  std::map<world::Id, Box> clues_in_room;
+  std::map<world::Id, std::optional<Point>> named;
+  for (const Clue& clue : clues) {
+    poll_cancel();
+    const Place& place = *layout.find(clue.place);
+    const bool is_new = named.try_emplace(place.id, clue.at).second;
+    if (!is_new && is_thing(place)) continue;
+    Box& box = clues_in_room[room_around(layout, place).id];
+    if (clue.at) box.include(*clue.at);
+    const Shape shape = shape_of(layout, place);
+    if (!shape.empty()) box.include(inner_point(shape));
+  }
+
+  std::map<world::Id, Shape> areas;
+  std::vector<Site> sites;
+  for (const auto& [id, box] : clues_in_room) {
+    const Place* room = layout.find(id);
+    areas[id] = room->footprint.empty() ? area_around(box, extent) : room->footprint;
+    sites.push_back({id, layout.floor().id, id, false, areas[id], [&layout, room](Point point) {
+                       return !world::is_room(room->kind) || layout.room_at(point) == room ||
+                              layout.room_at(point) == nullptr;
+                     }});
+  }
+  for (const Place& place : layout.places()) {
+    poll_cancel();
+    const auto clue = named.find(place.id);
+    const bool stands_alone = place.kind == Kind::furniture && !place.footprint.empty() &&
+                              shape_of(layout, *layout.parent_of(place)).empty();
+    if (!is_thing(place) || (clue == named.end() && !stands_alone)) continue;
+    const auto room = areas.find(room_around(layout, place).id);
+    if (room == areas.end()) continue;
+    Shape shape = shape_of(layout, place);
+    if (shape.empty() && clue->second) shape.parts = {{*clue->second}};
+    if (shape.empty() && !room->second.empty()) shape.parts = {{inner_point(room->second)}};
+    sites.push_back({place.id, layout.floor().id, room->first, stands_alone, std::move(shape), nullptr});
+  }
+  return sites;
+}
+
+}  // namespace errand::search

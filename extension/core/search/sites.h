@@ -1,0 +1,18 @@
+#pragma once
+
+#include "core/search/spots.h"
+#include "core/world/floor_layout.h"
+
+namespace errand::search {
+
+// A clue as the tables hold it, with its location in the frame of its place, put in floor coordinates.
+// One that names only the floor moves to the room at its location.
+Clue clue_on(const world::FloorLayout& layout, const world::Place& place, std::optional<Point> location,
+             double age);
+
+// The rooms of one floor in which these clues lie, and the furniture in them. `extent` is as far as the
+// floor is known to go, and stands in for a room without a footprint.
+std::vector<Site> sites_of(const world::FloorLayout& layout, const Box& extent,
+                           const std::vector<Clue>& clues);
+
+}  // namespace errand::search
