@@ -40,6 +40,9 @@ SurveyedTags read_surveyed_tags(const std::string& path, const std::string& enco
     if (std::ranges::count_if(uid, [](char c) { return (c & 0xC0) != 0x80; }) > kLongestUid) {
       throw table.error(row, fmt::format("uid is longer than {} characters", kLongestUid));
     }
+    if (uid == "Total" || uid == "TOTAL" || uid == "total") {
+      throw table.error(row, "this is a row of totals, not a tag", "Remove the row.");
+    }
     if (!x || !y) throw table.error(row, fmt::format("the tag {} needs both x and y", excerpt(uid)));
     if (std::hypot(*x, *y) > kFarthestTag) throw table.error(row, "x and y are off any floor");
 

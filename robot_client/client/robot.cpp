@@ -46,6 +46,7 @@ void Robot::start() {
                     reply.pose("pose"));
   }
 
+  for (const auto& hook : behaviour_.on_hello) hook();
   std::vector<std::string> kinds;
   if (!behaviour_.run) {
     for (const auto& [kind, handler] : behaviour_.tasks) kinds.push_back(kind);

@@ -37,7 +37,9 @@ struct Behaviour {
   std::function<void()> idle;
   // If set, runs in place of the task loop.
   std::function<void()> run;
-  // Called once after the driver's hello, before any task.
+  // Called after the driver's hello, while `tasks` may still change with what the driver offers.
+  std::vector<std::function<void()>> on_hello;
+  // Called once the session is open, before any task.
   std::vector<std::function<void()>> on_start;
   // Called about once a metre while the robot follows a path. They may call the driver.
   std::vector<std::function<void()>> on_progress;

@@ -1,0 +1,236 @@
+#include "robot_client/modes/search/search.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "core/base/wkb.h"
+#include "robot_client/modes/tags/tag_reader.h"
+
+namespace errand::client {
+namespace {
+
+// A robot that reports its progress seldom makes up for it with more tries.
+constexpr double kShortStep = 0.15;
+// Metres between the robot and furniture that it sweeps.
+constexpr double kStandOff = 0.12;
+// Closing in: listen on a ring round the tag, where hearing it or not says the most.
+constexpr int kMostRingStops = 10;
+constexpr double kRingStep = 1.4;  // Radians. No whole fraction of a turn, so a second round adds new stops.
+constexpr double kGoodFix = 0.3;
+
+// Ends a trip at the first sound of the tag.
+struct HeardInPassing : std::exception {};
+
+void add_once(std::vector<std::string>& names, const std::string& name) {
+  if (std::ranges::count(names, name) == 0) names.push_back(name);
+}
+
+}  // namespace
+
+Search::Search(Robot& robot) : robot_(robot) {
+  const connection::Result rows = robot.db().query(
+      "SELECT o.name, o.tag, o.sighting_id, r.read_range FROM errand.object o, errand.robot r WHERE o.id = "
+      "$1 AND r.id = $2",
+      {robot.task().object_id, robot.profile().id});
+  if (rows.empty()) throw TaskFailed("its object has been deleted");
+  name_ = rows[0]["name"].text();
+  if (rows[0]["tag"].is_null()) throw TaskFailed(name_ + " has no tag to search for");
+  tag_ = rows[0]["tag"].text();
+  sighting_at_start_ = rows[0]["sighting_id"].optional_integer();
+  read_range_ = rows[0]["read_range"].real();
+}
+
+void Search::run() {
+  const std::vector<Spot> spots = plan();
+  robot_.note("searching", fmt::format("{} spots for {}", spots.size(), name_));
+  std::vector<std::string> tried;
+  std::vector<std::string> unreached;
+  listen(search::Sweep::kTries);
+  for (const Spot& spot : spots) {
+    if (heard_on_floor_) break;
+    if (reported_by_others()) return robot_.note("found", "reported by another reader");
+    const bool swept = sweep(spot);
+    write_back_bystanders();
+    if (heard_on_floor_) break;
+    add_once(swept ? tried : unreached, spot.is_furniture ? spot.place : "the floor of " + spot.place);
+    if (swept) robot_.session().write("record_vain_look", {spot.place_id, point_wkb(spot.likeliest).bytes});
+  }
+  if (heard_on_floor_) return close_in(spots);
+
+  robot_.session().write("record_missing");
+  std::string reason = fmt::format("{} was not found; tried {}", name_,
+                                   tried.empty() ? "no place" : fmt::format("{}", fmt::join(tried, ", ")));
+  if (!unreached.empty())
+    reason += fmt::format("; could not reach {} ({})", fmt::join(unreached, ", "), last_hindrance_);
+  throw TaskFailed(reason);
+}
+
+std::vector<Search::Spot> Search::plan() {
+  robot_.session().beat();  // The plan starts from the pose that the database has.
+  std::vector<Spot> spots;
+  for (const connection::Row row : robot_.db().plan(
+           R"(
+      SELECT p.id, s.floor_id, p.name, p.kind, s.geom::bytea, s.area::bytea, s.chance
+      FROM errand._plan_search($1, ARRAY[$2::bigint], $3) s JOIN errand.place p ON p.id = s.place_id
+      ORDER BY s.seq)",
+           {robot_.profile().id, robot_.task().object_id, robot_.behaviour().mode == "tags"})) {
+    spots.push_back({row["id"].integer(),
+                     row["floor_id"].integer(),
+                     row["name"].text(),
+                     row["kind"].text() == "furniture",
+                     point_from_wkb(row["geom"].bytes()),
+                     {shape_from_wkb(row["area"].bytes()), row["chance"].real()}});
+  }
+  return spots;
+}
+
+bool Search::sweep(const Spot& spot) {
+  search::Sweep sweep(spot.hunch.area, read_range_);
+  size_t counted = 0;
+  bool came_near = false;
+  for (bool first = true; !heard_on_floor_; first = false) {
+    // What the reader covered on the way here, or at earlier spots, needs no second visit.
+    for (; counted < listenings_.size(); ++counted) {
+      if (listenings_[counted].floor_id != spot.floor_id) continue;
+      sweep.listened_at(listenings_[counted].at);
+      came_near |= distance(spot.hunch.area, listenings_[counted].at) < read_range_;
+    }
+    const std::optional<Point> target = sweep.take_next(first ? spot.likeliest : here().pose.position());
+    if (!target) break;
+    if (approach(spot, *target)) {
+      listen(search::Sweep::kTries);
+    } else if (!came_near && spot.is_furniture) {
+      break;
+    }
+  }
+  return came_near;
+}
+
+// Left to itself the robot stops as soon as its arm reaches the furniture, which is too far to hear
+// all of it.
+bool Search::approach(const Spot& spot, Point target) {
+  if (spot.is_furniture && spot.hunch.area.filled) {
+    const Point edge = nearest_point({spot.hunch.area.parts, false}, target);
+    const Point outward = distance(edge, target) > 1e-6 ? edge - target : edge - inner_point(spot.hunch.area);
+    const Point beside =
+        edge + outward * ((robot_.profile().radius + kStandOff) / std::max(norm(outward), 1e-9));
+    if (in_one_room(spot.floor_id, beside, target) && try_going(spot.floor_id, beside)) return true;
+  }
+  if (try_going(spot.place_id, target)) return true;
+  // The robot does not fit against a wall, but hears it from a little way off.
+  const Point back = here().pose.position() - target;
+  return !spot.is_furniture && norm(back) > read_range_ / 2 &&
+         try_going(spot.place_id, target + back * (read_range_ / 2 / norm(back)));
+}
+
+bool Search::try_going(int64_t place_id, Point location) {
+  try {
+    robot_.behaviour().go_to(place_id, location);
+  } catch (const HeardInPassing&) {
+    robot_.halt();
+  } catch (const TaskFailed& no_way) {
+    last_hindrance_ = no_way.what();
+    return false;
+  }
+  return true;
+}
+
+bool Search::in_one_room(int64_t floor_id, Point a, Point b) {
+  return robot_.db()
+      .plan("SELECT errand._room_at($1, $2) IS NOT DISTINCT FROM errand._room_at($1, $3)",
+            {floor_id, point_wkb(a).bytes, point_wkb(b).bytes})
+      .value()
+      .boolean();
+}
+
+void Search::close_in(const std::vector<Spot>& spots) {
+  closing_in_ = true;
+  const int64_t floor_id = heard_on_floor_.value_or(0);
+  search::Fix fix = locate(tag_, floor_id, spots);
+  double direction = bearing(fix.at, here().pose.position());
+  for (int stop = 0; stop < kMostRingStops && fix.error > kGoodFix; ++stop) {
+    direction += kRingStep;
+    const Point on_ring = fix.at + Point{std::cos(direction), std::sin(direction)} * read_range_;
+    if (!in_one_room(floor_id, on_ring, here().pose.position()) || !try_going(floor_id, on_ring)) continue;
+    listen(search::Sweep::kTries);
+    fix = locate(tag_, floor_id, spots);
+  }
+  write_back_bystanders();
+  write_back(tag_, floor_id, fix);
+
+  // Standing as near as it can makes up for the error of the fix when it picks.
+  const connection::Row found = robot_.db().query(R"(
+      SELECT p.name, p.kind
+      FROM errand.object o JOIN errand.place p ON p.id = o.place_id WHERE o.id = $1)",
+                                                  {robot_.task().object_id})[0];
+  robot_.note("found", fmt::format("{}, to within {:.1f} m", found["name"].text(), fix.error));
+  if (robot_.task().kind == "fetch" && found["kind"].text() != "furniture") try_going(floor_id, fix.at);
+}
+
+void Search::listen_in_passing() {
+  const bool crept =
+      !listenings_.empty() && distance(listenings_.back().at, here().pose.position()) < kShortStep;
+  listen(crept ? 1 : search::Sweep::kTries);
+  if (heard_on_floor_ && !closing_in_) throw HeardInPassing();
+}
+
+void Search::listen(int tries) {
+  for (int attempt = 0; attempt < tries; ++attempt) {
+    std::vector<std::string> heard = read_tags(robot_);
+    for (const std::string& tag : heard) {
+      if (tag == tag_) {
+        heard_on_floor_ = here().floor_id;
+      } else {
+        unreported_[tag] = here().floor_id;
+      }
+    }
+    listenings_.push_back({here().floor_id, here().pose.position(), std::move(heard)});
+  }
+}
+
+search::Fix Search::locate(const std::string& tag, int64_t floor_id, const std::vector<Spot>& spots) const {
+  std::vector<search::Reading> readings;
+  for (const Listening& listening : listenings_) {
+    if (listening.floor_id == floor_id)
+      readings.push_back({listening.at, std::ranges::count(listening.heard, tag) > 0});
+  }
+  std::vector<search::Hunch> hunches;
+  for (const Spot& spot : spots) {
+    if (spot.floor_id == floor_id) hunches.push_back(spot.hunch);
+  }
+  return search::locate_tag(readings, read_range_, hunches);
+}
+
+void Search::write_back(const std::string& tag, int64_t floor_id, const search::Fix& fix) {
+  robot_.session().write("record_reading", {tag, floor_id, point_wkb(fix.at).bytes, fix.error});
+}
+
+void Search::write_back_bystanders() {
+  std::vector<std::string> heard;
+  for (const auto& [tag, floor_id] : unreported_) heard.push_back(tag);
+  for (const connection::Row row :
+       robot_.db().query("SELECT tag FROM errand.object WHERE tag = ANY ($1) ORDER BY id", {heard})) {
+    const std::string tag = row[0].text();
+    robot_.session().keep_alive();
+    write_back(tag, unreported_[tag], locate(tag, unreported_[tag]));
+  }
+  unreported_.clear();
+}
+
+bool Search::reported_by_others() {
+  return !robot_.db()
+              .query(
+                  "SELECT FROM errand.object WHERE id = $1 AND NOT missing AND sighting_id IS DISTINCT FROM "
+                  "$2",
+                  {robot_.task().object_id, sighting_at_start_})
+              .empty();
+}
+
+const site::Whereabouts& Search::here() const {
+  const std::optional<site::Whereabouts>& whereabouts = robot_.whereabouts();
+  if (!whereabouts) throw TaskFailed("a robot that does not know where it is cannot search");
+  return *whereabouts;
+}
+
+}  // namespace errand::client

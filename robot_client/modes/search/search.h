@@ -1,0 +1,65 @@
+#pragma once
+
+#include <map>
+#include <string>
+#include <vector>
+
+#include "core/search/sweep.h"
+#include "robot_client/client/robot.h"
+
+namespace errand::client {
+
+// One search for the object of the robot's task: visit the planned spots, sweep each, close in on the
+// tag once it is heard, and write back every object's tag that was heard on the way.
+class Search {
+ public:
+  explicit Search(Robot& robot);
+
+  // Returns once the database knows where the object is. Throws TaskFailed with the places tried.
+  void run();
+  // Reads the tags around. The robot calls this as it drives.
+  void listen_in_passing();
+
+ private:
+  struct Spot {
+    int64_t place_id = 0;
+    int64_t floor_id = 0;
+    std::string place;
+    bool is_furniture = false;
+    Point likeliest;
+    search::Hunch hunch;
+  };
+  struct Listening {
+    int64_t floor_id = 0;
+    Point at;
+    std::vector<std::string> heard;
+  };
+
+  std::vector<Spot> plan();
+  // False if the robot could not get near it.
+  bool sweep(const Spot& spot);
+  bool approach(const Spot& spot, Point target);
+  bool try_going(int64_t place_id, Point location);
+  bool in_one_room(int64_t floor_id, Point a, Point b);
+  void close_in(const std::vector<Spot>& spots);
+  void listen(int tries);
+  search::Fix locate(const std::string& tag, int64_t floor_id, const std::vector<Spot>& spots = {}) const;
+  void write_back(const std::string& tag, int64_t floor_id, const search::Fix& fix);
+  void write_back_bystanders();
+  bool reported_by_others();
+  const site::Whereabouts& here() const;
+
+  Robot& robot_;
+  std::string name_;
+  std::string tag_;
+  double read_range_ = 0;
+  std::optional<int64_t> sighting_at_start_;
+  std::vector<Listening> listenings_;
+  // Tags heard since they were last written back, and on which floor.
+  std::map<std::string, int64_t> unreported_;
+  std::optional<int64_t> heard_on_floor_;
+  bool closing_in_ = false;
+  std::string last_hindrance_;
+};
+
+}  // namespace errand::client

@@ -1,0 +1,109 @@
+// A simulated robot like that of the tag paper: it slips badly, and has no sensor but its reader.
+#include "core/base/wkb.h"
+#include "core/tags/obstacles.h"
+#include "core/tags/slip.h"
+#include "robot_client/program/stopwatch.h"
+#include "robot_client/simulator/simulation.h"
+
+namespace errand::simulator {
+namespace {
+
+using protocol::Message;
+
+constexpr double kWalkingSpeed = 0.15;
+constexpr double kWalkingTurnRate = 0.6;
+constexpr double kLongestStride = 10;
+constexpr double kRefreshSeconds = 0.05;
+
+class TagWalker {
+ public:
+  explicit TagWalker(Simulation& simulation) : simulation_(simulation), slip_(simulation.random()) {}
+
+  Message turn(double angle) {
+    angle = wrap_angle(angle);
+    simulation_.move_truly(slip_.after_turn(simulation_.true_pose(), angle));
+    simulation_.pass_time(std::abs(angle) / kWalkingTurnRate);
+    return protocol::done();
+  }
+
+  // It is done also when the robot only trod on the spot against a desk, which it cannot feel.
+  Message advance(double length) {
+    if (std::abs(length) > kLongestStride) return protocol::failed("the distance is too long for one stride");
+    refresh_solids();
+    const Point from = simulation_.true_pose().position();
+    const Pose to = slip_.after_advance(simulation_.true_pose(), length);
+    const double radius = simulation_.profile().radius;
+    // A robot that was put down touching something may move, though not through it.
+    if (!solids_.clear(from, to.position(), solids_.clear(from, from, radius) ? radius : 0)) {
+      simulation_.report().set("contacts", ++contacts_);
+    } else if (on_table_) {
+      simulation_.place(simulation_.floor_id(), to);
+    } else {
+      simulation_.move_truly(to);
+    }
+    simulation_.pass_time(std::abs(length) / kWalkingSpeed);
+    return protocol::done();
+  }
+
+ private:
+  void refresh_solids() {
+    if (revision_ && since_refresh_.seconds() < kRefreshSeconds) return;
+    since_refresh_.restart();
+    connection::Connection& db = simulation_.db();
+    const connection::Row now =
+        db.query("SELECT errand._world_revision(), surface_id IS NOT NULL FROM errand.robot WHERE id = $1",
+                 {simulation_.profile().id})[0];
+    if (revision_ == now[0].text()) return;
+    std::vector<Shape> outlines;
+    for (const connection::Row row :
+         db.query("SELECT outline::bytea FROM errand._tag_solids($1)", {simulation_.profile().name})) {
+      outlines.push_back(shape_from_wkb(row[0].bytes()));
+    }
+    simulation_.refresh_scene();
+    solids_ = tags::Obstacles(std::move(outlines));
+    revision_ = now[0].text();
+    on_table_ = now[1].boolean();
+  }
+
+  Simulation& simulation_;
+  tags::Slip slip_;
+  tags::Obstacles solids_{{}};
+  std::optional<std::string> revision_;
+  program::Stopwatch since_refresh_;
+  bool on_table_ = false;
+  int contacts_ = 0;
+};
+
+class TagWalkerCalls : public Plugin {
+ public:
+  void add_flags(program::Flags& flags) override {
+    flags.add(
+        "--sim-tag-walker", chosen_,
+        "A robot that slips badly and has only a tag reader; the default where there are tags and no grid");
+  }
+
+  void attach(Simulation& simulation) override {
+    if (!chosen_ && !simulation.db()
+                         .query("SELECT errand._drives_by_tags($1)", {simulation.profile().id})
+                         .value()
+                         .boolean()) {
+      return;
+    }
+    const auto walker = std::make_shared<TagWalker>(simulation);
+    simulation.setup().reports_pose = false;
+    simulation.report().set("contacts", 0);
+    simulation.handle("turn",
+                      [walker](const Message& request) { return walker->turn(request.number("angle")); });
+    simulation.handle(
+        "advance", [walker](const Message& request) { return walker->advance(request.number("distance")); });
+    for (const char* op : {"follow", "release", "sense", "set_pose"}) simulation.handle(op, nullptr);
+  }
+
+ private:
+  bool chosen_ = false;
+};
+
+const bool kTagWalkerCalls = TagWalkerCalls::install<TagWalkerCalls>();
+
+}  // namespace
+}  // namespace errand::simulator

@@ -1,0 +1,124 @@
+"""Searches from request to write-back, by a robot with a map and by one with only tags."""
+import pytest
+
+BUILDING = """
+    SELECT errand.add_place('L1', 'floor');
+    SELECT errand.add_place('Office', 'room', 'L1', ST_MakeEnvelope(0, 0, 6, 5));
+    SELECT errand.add_place('Store', 'room', 'L1', ST_MakeEnvelope(6, 0, 12, 5));
+    SELECT errand.add_link('Office', 'Store', ST_Point(6, 2.5));
+    SELECT errand.add_place('Desk', 'furniture', 'Office', ST_MakeEnvelope(2, 3, 3.6, 3.8), 0, 0.7);
+    SELECT errand.add_place('Tray', 'furniture', 'Office', ST_MakeEnvelope(0.2, 0.2, 0.6, 0.6), 0, 0.5);
+    SELECT errand.add_place('Shelf', 'furniture', 'Store', ST_MakeEnvelope(9, 4.4, 11, 4.9), 0, 2);
+    SELECT errand.add_robot('porter', 'L1', ST_Point(1.5, 1.5));
+    SELECT errand.add_object('Keys', 'k', 'Shelf'), errand.add_object('Cup', 'c', 'Tray');
+    SELECT errand.report_sighting('k', 'Shelf', seen_at => now() - n * interval '1 day')
+    FROM generate_series(1, 9) n;
+    SELECT errand.report_sighting('k', 'Desk', seen_at => now() - interval '1 hour')"""
+WAYS_TO_DRIVE = {
+    "tags": "SELECT errand.add_tag_grid('L1', ST_MakeEnvelope(0, 0, 12, 5), 0.25)",
+    "map": """SELECT errand.load_grid('L1', string_agg(
+        CASE WHEN x IN (0, 119) OR y IN (0, 49) OR x IN (59, 60) AND y NOT BETWEEN 19 AND 30
+             THEN '\\x64' ELSE '\\x00' END::bytea,
+        '' ORDER BY y, x), 120, 50, 0.1) FROM generate_series(0, 49) y, generate_series(0, 119) x""",
+}
+
+
+@pytest.fixture(params=WAYS_TO_DRIVE)
+def office(db, request):
+    db.execute(BUILDING)
+    db.execute(WAYS_TO_DRIVE[request.param])
+    return db
+
+
+def work(db, *truths):
+    """Runs the robot with objects that truly lie elsewhere, and returns how its last task ended."""
+    db.run("errand-robot", "--name", "porter", "--sim", "--until-idle",
+           *[f"--sim-object={truth}" for truth in truths])
+    return db.rows("SELECT state, reason FROM errand.task_status ORDER BY id DESC")[0]
+
+
+def place_of(db, name):
+    return db.value("SELECT place FROM errand.locate(%s)", name)
+
+
+def chances(db, name="Keys"):
+    return dict(db.rows("SELECT place, sum(chance) FROM errand.plan_search('porter', %s) GROUP BY place",
+                        [name]))
+
+
+def test_the_plan_follows_the_evidence(office):
+    before = chances(office)
+    assert before["Desk"] > before["Shelf"] > before["Tray"] and 0.9 < sum(before.values()) <= 1 + 1e-9
+    plan = office.rows("""SELECT place, ST_Distance(geom, ST_MakeEnvelope(2, 3, 3.6, 3.8))
+                          FROM errand.plan_search('porter', '{Keys}')
+                          WHERE place = 'Office' ORDER BY chance DESC""")
+    assert plan[0][1] < 0.5, "the likeliest floor is beside the desk"
+
+    office.execute("""INSERT INTO errand.vain_look (object_id, place_id)
+                      SELECT id, place_id FROM errand.object WHERE tag = 'k'""")
+    after = chances(office)
+    assert after["Desk"] < before["Desk"] / 5 and after["Shelf"] > before["Shelf"]
+    office.execute("SELECT errand.report_sighting('k', 'Desk')")
+    assert chances(office)["Desk"] > before["Desk"], "a sighting outdates the vain look"
+
+    office.execute("SELECT errand.set_closed('Store', true)")
+    assert chances(office).keys() == {"Desk", "Tray", "Office"}
+
+
+def test_a_chatty_reader_does_not_drown_the_habits(office):
+    office.execute("""INSERT INTO errand.sighting (object_id, place_id, seen_at)
+                      SELECT id, place_id, now() - n * interval '1 second'
+                      FROM errand.object, generate_series(1, 3000) n WHERE tag = 'k'""")
+    assert chances(office)["Shelf"] > 0.05
+
+
+def test_one_tour_serves_many_objects(office):
+    plan = office.rows("""SELECT seq, visit, object, place, chance, agg_cost
+                          FROM errand.plan_search('porter', '{Keys, c, k}')""")
+    assert [row[0] for row in plan] == list(range(1, len(plan) + 1))
+    assert len({row[1:3] for row in plan}) == len(plan)
+    likely = [(name, place) for _, _, name, place, chance, _ in plan if chance > 0.2]
+    assert likely == [("Cup", "Tray"), ("Keys", "Desk"), ("Keys", "Shelf")]
+
+
+def test_a_search_finds_the_object_and_writes_back_what_else_it_hears(office):
+    office.execute("SELECT errand.request_search('Keys')")
+    assert work(office, "Keys=10,4.65", "Cup=2.8,3.2") == ("done", None)
+    assert (place_of(office, "Keys"), place_of(office, "Cup")) == ("Shelf", "Desk")
+    assert office.value("""SELECT ST_Distance(location, ST_Point(10, 4.65))
+                           FROM errand.object_locations WHERE tag = 'k'""") < 0.6
+
+
+def test_a_search_confirms_what_is_in_its_place(office):
+    office.execute("SELECT errand.request_search('Keys')")
+    assert work(office) == ("done", None)
+    assert place_of(office, "Keys") == "Desk"
+    assert office.value("SELECT seen_at > now() - interval '10 minutes' FROM errand.object WHERE tag = 'k'")
+
+
+def test_a_fetch_that_finds_the_desk_empty_searches_and_delivers(office):
+    office.execute("SELECT errand.request_fetch('Keys', 'Tray')")
+    assert work(office, "Keys=9.3,3.4") == ("done", None)
+    assert place_of(office, "Keys") == "Tray"
+    assert office.column("SELECT detail FROM errand.task_history WHERE event = 'picked'") == ["Store"]
+
+
+def test_a_search_that_finds_nothing_lists_the_places_tried(office):
+    office.execute("SELECT errand.request_search('Keys')")
+    state, reason = work(office, "Keys=gone")
+    assert state == "failed" and reason.startswith("Keys was not found; tried ")
+    tried = set(reason.split("tried ")[1].split(", "))
+    assert tried == {"Desk", "Shelf", "Tray", "the floor of Office", "the floor of Store"}
+    assert office.value("SELECT missing FROM errand.object WHERE tag = 'k'")
+
+
+def test_a_restore_moves_no_object(db, make_db, tmp_path):
+    db.execute(BUILDING)
+    db.execute("""SELECT errand.report_sighting('c', 'Desk');
+                  UPDATE errand.object SET missing = true WHERE tag = 'k'""")
+    db.execute("UPDATE errand.object SET place_id = errand._place_id('Shelf') WHERE tag = 'c'")
+    db.run("pg_dump", "-f", tmp_path / "dump.sql")
+    restored = make_db("template0")
+    restored.run("psql", "-Xq", "-v", "ON_ERROR_STOP=1", "-f", tmp_path / "dump.sql")
+    objects = "SELECT * FROM errand.object ORDER BY id"
+    assert restored.rows(objects) == db.rows(objects)
