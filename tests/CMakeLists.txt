@@ -19,3 +19,5 @@ foreach(subject ${subjects})
     include(core/${subject}/libraries.cmake OPTIONAL)
   endif()
 endforeach()
+
+include(system/next_version.cmake)
