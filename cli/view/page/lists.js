@@ -30,7 +30,7 @@ function fill(id, items, ifNone) {
 export function listFloors(floors, shown, choose) {
   const namesRepeat = new Set(floors.map((floor) => floor.name)).size < floors.length;
   setChildren(byId("floor-list"), floors.map((floor) =>
-    button([namesRepeat ? floor.path : floor.name], () => choose(floor), floor === shown)));
+    button([namesRepeat ? floor.path.slice(1) : floor.name], () => choose(floor), floor === shown)));
 }
 
 /**
@@ -65,6 +65,6 @@ export function listTasks(tasks, shown, choose) {
  */
 export function listObjects(objects, choose) {
   fill("object-list", (objects ?? []).map((object) => button(
-    card(object.name, object.missing ? "missing" : "", [object.place ?? `on ${object.robot}`, object.tag]),
+    card(object.name, object.missing ? "missing" : "", [object.place?.slice(1) ?? `on ${object.robot}`, object.tag]),
     () => choose(object))), objects ? "No object has that in its name or tag." : "");
 }

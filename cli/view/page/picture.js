@@ -12,9 +12,11 @@ mark.setAttribute("r", "13");
 /** @type {{svg: SVGSVGElement, floorId: number, text: string} | null} */
 let shown = null;
 
+const frameAttributes = ["data-left", "data-top", "data-scale", "width", "height"];
+
 /** @param {SVGSVGElement} svg */
-function projectionOf(svg) {
-  return { left: Number(svg.dataset.left), top: Number(svg.dataset.top), scale: Number(svg.dataset.scale) };
+function frameOf(svg) {
+  return frameAttributes.map((name) => Number(svg.getAttribute(name)));
 }
 
 /**
@@ -23,7 +25,7 @@ function projectionOf(svg) {
  */
 function pixelsOf(thing) {
   if (!shown || thing?.floor_id !== shown.floorId || thing.x === null || thing.y === null) return null;
-  const { left, top, scale } = projectionOf(shown.svg);
+  const [left, top, scale] = frameOf(shown.svg);
   return { x: (thing.x - left) * scale, y: (top - thing.y) * scale };
 }
 
@@ -49,8 +51,7 @@ export function showPicture(text, floorId) {
   if (shown?.floorId === floorId && shown.text === text) return;
   const fresh = new DOMParser().parseFromString(text, "image/svg+xml").documentElement;
   if (!(fresh instanceof SVGSVGElement)) throw new Error("the picture is damaged");
-  if (shown?.floorId === floorId &&
-      JSON.stringify(projectionOf(shown.svg)) === JSON.stringify(projectionOf(fresh))) {
+  if (shown?.floorId === floorId && String(frameOf(shown.svg)) === String(frameOf(fresh))) {
     updateLayers(shown.svg, fresh);
     shown.text = text;
   } else {

@@ -25,6 +25,19 @@ Labels labels_clear_of_shapes(const FloorScene& scene, const Projection& project
   return labels;
 }
 
+// A robot stands on what it has just put down, and would hide the end of its name.
+Box space_of(const FloorScene::Object& object, const FloorScene& scene, const Projection& project,
+             double symbol) {
+  const Point at = project(object.location);
+  for (const FloorScene::Robot& robot : scene.robots) {
+    const Point centre = project(robot.pose.position());
+    const double radius = robot.radius * project.scale;
+    if (distance(at, centre) < radius)
+      return Box{centre, centre}.grown(std::max(radius, kObjectRadius * symbol));
+  }
+  return Box{at, at}.grown(kObjectRadius * symbol);
+}
+
 }  // namespace
 
 std::vector<Layer> name_layers(const FloorScene& scene, const Projection& project, double symbol,
@@ -47,9 +60,8 @@ std::vector<Layer> name_layers(const FloorScene& scene, const Projection& projec
     rooms.elements += name_of(*room, kRoomText * std::max(symbol, 0.8));
   }
   for (const FloorScene::Object& object : scene.objects) {
-    const Point at = project(object.location);
     objects.elements +=
-        labels.beside(object.name, Box{at, at}.grown(kObjectRadius * symbol), kObjectText * symbol);
+        labels.beside(object.name, space_of(object, scene, project, symbol), kObjectText * symbol);
   }
   for (const FloorScene::Furniture& piece : scene.furniture) {
     if (!piece.nested) others.elements += name_of(piece.place, kSmallText * symbol);
