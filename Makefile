@@ -7,7 +7,7 @@ JOBS ?= $(shell nproc)
 export PG_CONFIG
 export ERRAND_BUILD := $(abspath $(BUILD))
 
-.PHONY: all configure install demo psql view test lint bench deb clean
+.PHONY: all configure install demo psql view docs test lint bench fuzz deb clean
 
 all: configure
 	cmake --build $(BUILD) -j $(JOBS)
@@ -30,6 +30,9 @@ psql: all
 view: all
 	@scripts/demo-open.sh errand view
 
+docs: all
+	ERRAND_SERVER=docs ERRAND_SERVER_END=remove scripts/with-server.sh scripts/make-docs.sh
+
 test: all
 	@scripts/install-packages.sh test deb
 	@$(MAKE) --no-print-directory configure
@@ -45,7 +48,6 @@ bench: all
 	@scripts/install-packages.sh test
 	scripts/bench.sh $(ONLY)
 
-.PHONY: fuzz
 fuzz:
 	@scripts/install-packages.sh build fuzz
 	scripts/fuzz.sh $(ONLY)
