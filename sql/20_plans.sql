@@ -28,7 +28,7 @@ COMMENT ON FUNCTION route_costs IS 'The cost of the cheapest route from each sta
 CREATE OR REPLACE FUNCTION network_edges(robot text DEFAULT NULL)
 RETURNS TABLE (id bigint, source bigint, target bigint, cost float8, reverse_cost float8, source_place bigint, target_place bigint)
 AS 'MODULE_PATHNAME', 'errand_network_edges' LANGUAGE c STABLE PARALLEL SAFE;
-COMMENT ON FUNCTION network_edges IS 'The open links as pgRouting takes them, for all robots or for one. Vertices are place ids. A lift''s further stops and the rides between them have negative ids.';
+COMMENT ON FUNCTION network_edges IS 'The open links as pgRouting takes them, for all robots or for one. Vertices are place ids. A lift''s further stops and the rides between them have ids above 1,000,000,000.';
 
 CREATE OR REPLACE VIEW network AS SELECT * FROM network_edges();
 COMMENT ON VIEW network IS 'The graph that plan_route searches, in pgRouting''s shape.';

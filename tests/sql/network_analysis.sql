@@ -25,6 +25,10 @@ SELECT results_eq(format('SELECT seq, place, floor, via, cost, agg_cost FROM pla
                   format('SELECT seq, place, floor, via, cost, agg_cost FROM plan_route(%L, %L)', start, goal),
                   format('the best route from %s to %s is that of plan_route', start, goal))
 FROM (VALUES ('Ward', 'Top'), ('Top', 'North'), ('Top', 'Middle'), ('Lift', 'Top'), ('Top', 'Lift'), ('Hall', 'Hall')) p (start, goal);
+SELECT is_empty('SELECT * FROM network WHERE least(id, source, target) <= 0', 'pgRouting reserves negative ids');
+SELECT results_eq($$SELECT n.cost FROM pgr_dijkstra('SELECT * FROM errand.network', _place_id('Middle'), _place_id('Top'), false) d
+                    JOIN network n ON n.id = d.edge AND n.source_place = n.target_place$$,
+  $$VALUES (3::float8)$$, 'the last row of a path is not taken for a ride');
 SELECT set_barred('North', true, robot => 'cart');
 SELECT is((SELECT max(route) FROM plan_alternatives('Hall', 'South', robot => 'cart')), 1);
 SELECT set_closed('East', true);

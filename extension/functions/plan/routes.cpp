@@ -103,6 +103,17 @@ Router::Filter filter_for(const Network& network, const pg::Field& robot) {
   };
 }
 
+// pgRouting gives negative ids meanings of its own: the end of a path, a point on an edge, a shortcut. So a
+// lift's stops and rides are numbered above everything else.
+template <typename Part>
+auto positive_ids(const std::vector<Part>& parts) {
+  Id base = 1'000'000'000;
+  for (const Part& part : parts) base = std::max(base, part.id);
+  return [base](Id id) {
+    return id < 0 ? static_cast<Id>(static_cast<uint64_t>(base) - static_cast<uint64_t>(id)) : id;
+  };
+}
+
 }  // namespace
 
 ERRAND_FUNCTION(errand_plan_route) {
@@ -162,11 +173,14 @@ ERRAND_FUNCTION(errand_network_edges) {
   const std::shared_ptr<Router> router = stored_router();
   const Network& network = router->network();
   const Router::Filter allowed = filter_for(network, call[0]);
+  const auto edge_id = positive_ids(network.edges());
+  const auto vertex_id = positive_ids(network.vertices());
   for (const Network::Edge& edge : network.edges()) {
     const Network::Vertex& a = network.vertices()[edge.a];
     const Network::Vertex& b = network.vertices()[edge.b];
     if (edge.closed || a.closed || b.closed || (allowed && !allowed(edge))) continue;
-    call.add_row({edge.id, a.id, b.id, edge.forward, edge.backward, a.place, b.place});
+    call.add_row(
+        {edge_id(edge.id), vertex_id(a.id), vertex_id(b.id), edge.forward, edge.backward, a.place, b.place});
   }
 }
 
