@@ -89,7 +89,7 @@ def found_rooms(db: Session, floor: str, plan: Plan) -> Raster:
     """The number of the footprint over each cell. Footprints run along the edges of cells."""
     steps = np.zeros((plan.cells.shape[0], plan.cells.shape[1] + 1), np.int64)
     footprints = db.rows("SELECT ST_AsGeoJSON(ST_Multi(ST_ForcePolygonCCW(footprint))) FROM errand.rooms "
-                         "WHERE floor = %s", floor)
+                         "WHERE floor = %s ORDER BY id", floor)
     for number, (text,) in enumerate(footprints, 1):
         for ring in (ring for polygon in json.loads(text)["coordinates"] for ring in polygon):
             corners = np.rint(np.array(ring) / plan.resolution).astype(int).tolist()

@@ -27,13 +27,24 @@ def offices(count):
     return np.tile(room, (count, count))
 
 
+def assert_each_free_area_is_one_network(db, floor, plan):
+    paths = db.column("SELECT floor || '/' || name FROM errand.rooms WHERE floor = %s ORDER BY id", floor)
+    areas, rooms = scoring.true_rooms(plan.cells == scoring.FREE), scoring.found_rooms(db, floor, plan)
+    for area in np.unique(areas[areas > 0]):
+        met = [paths[number - 1] for number in np.unique(rooms[areas == area])]
+        assert db.value("SELECT count(*) FROM errand.route_costs(%s, %s)", met[:1], met) == len(met)
+
+
 @pytest.mark.parametrize("suffix", scoring.TARGETS)
 def test_the_public_plans_score_above_the_target(db, suffix):
     shared("floor-plans")
-    scores = [scoring.score(db, name, scoring.read_plan(name, suffix)) for name in scoring.plan_names()]
+    plans = {name: scoring.read_plan(name, suffix) for name in scoring.plan_names()}
+    scores = [scoring.score(db, name, plan) for name, plan in plans.items()]
     assert len(scores) == 10
     recall, precision, _ = np.mean(scores, axis=0)
     assert min(recall, precision) >= scoring.TARGETS[suffix]
+    for name, plan in plans.items():
+        assert_each_free_area_is_one_network(db, name, plan)
 
 
 @pytest.mark.parametrize("path, fewest, most", [
