@@ -1,11 +1,8 @@
-"""Servers of a test's own, which it may crash, replicate or put behind a pooler."""
-import os
+"""Servers of a test's own, which it may crash or replicate."""
 import shlex
 import subprocess
 import uuid
-from pathlib import Path
 
-from robots import wait_until
 from support import ROOT, Database
 
 
@@ -38,27 +35,3 @@ class Server:
 
     def connect(self, database="postgres"):
         return Database(database, host=self.host)
-
-
-def start_pooler(spawn, folder, server_host, pool_size):
-    """Runs PgBouncer in transaction mode on a socket in the folder, and returns libpq's options for it."""
-    folder = Path(folder)
-    (folder / "users").write_text('"postgres" ""\n')
-    (folder / "pgbouncer.ini").write_text(f"""
-[databases]
-* = host={server_host} port=5432
-[pgbouncer]
-listen_port = 6432
-unix_socket_dir = {folder}
-auth_type = trust
-auth_file = {folder}/users
-pool_mode = transaction
-default_pool_size = {pool_size}
-; Otherwise a client would mostly get back the backend that it had.
-server_round_robin = 1
-""")
-    folder.chmod(0o777)
-    as_another_user = ["-u", "postgres"] if os.getuid() == 0 else []
-    spawn("/usr/sbin/pgbouncer", *as_another_user, "-q", folder / "pgbouncer.ini")
-    wait_until((folder / ".s.PGSQL.6432").exists, 30)
-    return {"host": str(folder), "port": 6432}

@@ -1,21 +1,23 @@
 """Through PgBouncer in transaction mode, where each statement may meet another backend."""
 import os
-import tempfile
+import sys
 
 import pytest
 
 from robots import Clients, add_robot, clinic, close_door, places_of_objects, wait_for_all_tasks
-from servers import start_pooler
 from support import ROOT
+
+sys.path.append(str(ROOT / "bench"))
+from pooler import pgbouncer  # noqa: E402
 
 ROUTE = "SELECT place FROM errand.plan_route('Store', 'Ward')"
 
 
 @pytest.fixture
-def pooled(db, spawn):
+def pooled(db):
     """The test's database through a pool of two backends, both started."""
-    with tempfile.TemporaryDirectory() as folder:
-        first = db.connect(**start_pooler(spawn, folder, os.environ["PGHOST"], pool_size=2))
+    with pgbouncer(os.environ["PGHOST"], backends=2) as host:
+        first = db.connect(host=host)
         first.execute("BEGIN")
         first.connect().execute("SELECT")
         first.execute("COMMIT")

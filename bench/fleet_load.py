@@ -1,0 +1,198 @@
+"""The calls of 1,000 robots, sent by pgbench through PgBouncer to a server with default settings."""
+import os
+import resource
+import shlex
+import subprocess
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from harness import ROOT, Session, duration, figure, heading
+from pooler import pgbouncer
+
+ROBOTS = 1000
+BACKENDS = 8
+SECONDS_ALONE = 3
+SECONDS_MIXED = 12
+PACED_SHARE = 0.6
+
+ANY = "random(0, 999)"
+DRIVING = "2 * random(0, 499)"
+IDLE = "2 * random(0, 499) + 1"
+# Where site.sql put robot n, give or take a metre, and some room of that floor.
+WHEREABOUTS = r"""
+\set level :n / 50
+\set floor 100000 + :level
+\set x :n % 5 * 12 + 3 + random(-100, 100) / 100.0
+\set y :n % 50 / 5 * 6 + 3
+\set behind :y - 0.125
+\set ahead :y + 2
+\set room :level * 100 + random(0, 99)
+"""
+AT = "ST_Point(:x, :y)"
+AHEAD = f"ST_MakeLine({AT}, ST_Point(:x, :ahead))"
+BEHIND = f"ST_MakeLine(ST_Point(:x, :behind), {AT})"
+
+
+@dataclass
+class Call:
+    name: str
+    # A second, as errand-robot makes them when half of the fleet drives and a task takes two minutes.
+    rate: int
+    robot: str
+    sql: str
+    connections: int = BACKENDS
+
+
+# One poll at a time hands tasks out, so more connections would only lengthen the queue.
+WHOLE_TASK = Call("request, assign, pick and drop", 4, IDLE, """
+    SELECT errand.request_fetch('Box ' || :n, 'Room ' || :room);
+    SELECT * FROM errand.claim_task('r' || :n, 1);
+    SELECT errand.begin_pick(robot, id, token), errand.record_pick(robot, id, token),
+           errand.record_drop(robot, id, token)
+    FROM (SELECT 'r' || robot_id AS robot, id, token FROM errand.task
+          WHERE state = 'running' AND id >= 1000 FOR NO KEY UPDATE SKIP LOCKED) assigned;""", connections=1)
+CALLS = [
+    Call("report_pose", 0, ANY, f"SELECT errand.report_pose('r' || :n, 'L' || :level, {AT});"),
+    Call("heartbeat, driving", 2000, DRIVING,
+         f"SELECT * FROM errand.heartbeat('r' || :n, 1, :n, 1, :floor, {AT}, 0, {BEHIND}, {AHEAD}, :n);"),
+    Call("heartbeat, idle", 500, IDLE,
+         f"SELECT * FROM errand.heartbeat('r' || :n, 1, NULL, NULL, :floor, {AT});"),
+    Call("poll", 1000, IDLE, "SELECT * FROM errand.claim_task('r' || :n, 1);"),
+    Call("reservation", 64, DRIVING, f"SELECT errand.reserve_way('r' || :n, 1, :floor, {AHEAD}, :n);"),
+    Call("plan", 8, DRIVING, "SELECT * FROM errand.plan_fetch('r' || :n, 'Box ' || :n, 'Room ' || :room);"),
+    WHOLE_TASK,
+]
+MIX = [call for call in CALLS if call.rate]
+FLEET_RATE = sum(call.rate for call in MIX)
+
+
+@dataclass
+class Run:
+    latencies: list[NDArray[Any]]  # of each call, in seconds
+    seconds: float
+    cpu_seconds: float
+    wal_bytes: float
+
+    @property
+    def count(self) -> int:
+        return sum(map(len, self.latencies))
+
+    def __str__(self) -> str:
+        return (f"{self.count / self.seconds:,.0f}/s, {percentiles(np.concatenate(self.latencies))}, "
+                f"CPU {duration(self.cpu_seconds / self.count)}, WAL {self.wal_bytes / self.count:,.0f} B")
+
+
+def percentiles(latencies: NDArray[Any]) -> str:
+    if len(latencies) == 0:
+        return "not drawn"
+    return ", ".join(f"p{share} {duration(float(np.percentile(latencies, share)))}" for share in (50, 99))
+
+
+@contextmanager
+def durable_server() -> Iterator[Session]:
+    """Unlike the server of the other benchmarks, it has fsync on."""
+    script = str(ROOT / "scripts" / "server.sh")
+    try:
+        environment = subprocess.check_output([script, "start", "fleet-load"], text=True)
+        os.environ.update(dict(word.split("=", 1) for word in shlex.split(environment)[1:]))
+        db = Session("postgres")
+        db.rows("CREATE EXTENSION errand CASCADE")
+        yield db
+    finally:
+        subprocess.run([script, "remove", "fleet-load"], check=True)
+
+
+def run_file(db: Session, name: str) -> None:
+    db.run("psql", "-Xq", "-v", "ON_ERROR_STOP=1", "-f", ROOT / "bench" / "fleet_load" / name)
+
+
+def server_cpu_seconds(db: Session) -> float:
+    pids = db.rows("SELECT pid FROM pg_stat_activity WHERE backend_type <> 'autovacuum worker'")
+    ticks = sum(int(field) for pid, in pids for field in Path(f"/proc/{pid}/stat").read_text().split()[13:15])
+    return ticks / os.sysconf("SC_CLK_TCK")
+
+
+def warm_up(db: Session, pool: str) -> None:
+    """Has each backend of the pool compile every floor."""
+    with tempfile.NamedTemporaryFile("w") as script:
+        script.write("SELECT count(*) FROM generate_series(0, 999, 50) n, "
+                     "errand.plan_fetch('r' || n, 'Box ' || n)")
+        script.flush()
+        db.run("pgbench", "-h", pool, "-n", "-c", BACKENDS, "-t", 1, "-f", script.name)
+
+
+def drive(db: Session, pool: str, calls: list[Call], seconds: int, *options: object) -> Run:
+    # Dispatch counts only on robots that were heard lately, which they are not while one call runs alone.
+    db.rows("UPDATE errand.robot_session SET seen_at = now() + interval '1 minute'")
+    cpu, wal = server_cpu_seconds(db), db.value("SELECT pg_current_wal_insert_lsn()")
+    with tempfile.TemporaryDirectory() as folder:
+        for number, call in enumerate(calls):
+            Path(folder, f"{number}.sql").write_text(f"\\set n {call.robot}{WHEREABOUTS}{call.sql}\n")
+        db.run("pgbench", "-h", pool, "-n", "-M", "extended", "-T", seconds, "--random-seed=1", *options,
+               "--log", f"--log-prefix={folder}/log",
+               *(f"--file={folder}/{number}.sql@{call.rate or 1}" for number, call in enumerate(calls)))
+        micros, script = np.loadtxt(next(Path(folder).glob("log.*")), usecols=(2, 3), unpack=True)
+    return Run([micros[script == number] / 1e6 for number in range(len(calls))], seconds,
+               server_cpu_seconds(db) - cpu, float(db.value("SELECT pg_current_wal_insert_lsn() - %s", wal)))
+
+
+def table_sizes(db: Session) -> dict[str, int]:
+    return dict(db.rows("SELECT relname, pg_total_relation_size(relid) FROM pg_stat_user_tables"))
+
+
+def measure_mix(db: Session, pool: str) -> None:
+    heading(f"The mix of {FLEET_RATE:,} calls a second that {ROBOTS:,} robots make")
+    before = table_sizes(db)
+    run = drive(db, pool, MIX, SECONDS_MIXED, "-c", BACKENDS)
+    figure("flat out", str(run))
+    fleet_seconds = run.count / FLEET_RATE
+    figure("robots that would saturate this machine", f"{ROBOTS * fleet_seconds / run.seconds:,.0f}")
+    figure(f"server cores for {ROBOTS:,} robots", f"{run.cpu_seconds / fleet_seconds:.1f}")
+    figure(f"WAL for {ROBOTS:,} robots", f"{run.wal_bytes / fleet_seconds / 1e6:.1f} MB/s")
+
+    rate = round(min(FLEET_RATE, PACED_SHARE * run.count / run.seconds))
+    paced = drive(db, pool, MIX, SECONDS_MIXED, "-c", ROBOTS, "--rate", rate)
+    figure(f"paced at {rate:,}/s on {ROBOTS:,} connections", str(paced))
+    for call, latencies in zip(MIX, paced.latencies):
+        figure("  " + call.name, percentiles(latencies))
+
+    heading(f"Tables after those {run.count + paced.count:,} calls, before any task's path is joined")
+    for table, size in sorted(table_sizes(db).items()):
+        if size > before[table] or table in ("robot_pose", "robot_session", "reservation"):
+            figure(table, f"{before[table] / 1e3:,.0f} kB to {size / 1e3:,.0f} kB")
+
+
+def measure_history(db: Session) -> None:
+    heading("What a finished task of two minutes keeps, indexes included")
+    db.rows("TRUNCATE errand.task_path")
+    run_file(db, "finish.sql")
+    db.rows("VACUUM FULL errand.task, errand.task_event, errand.task_path")
+    sizes = table_sizes(db)
+    kept = sum(sizes[table] / db.value(f"SELECT count(DISTINCT {task}) FROM errand.{table}")
+               for table, task in [("task", "id"), ("task_event", "task_id"), ("task_path", "task_id")])
+    figure("row, events and paths", f"{kept / 1e3:.1f} kB")
+    figure(f"a day of {ROBOTS:,} robots", f"{kept * WHOLE_TASK.rate * 86400 / 1e9:.1f} GB")
+
+
+def main() -> None:
+    most_files = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
+    resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))
+    with durable_server() as db, pgbouncer(os.environ["PGHOST"], BACKENDS) as pool:
+        run_file(db, "site.sql")
+        warm_up(db, pool)
+        heading(f"{ROBOTS:,} robots on 20 floors: each call alone, flat out")
+        for call in CALLS:
+            figure(call.name, str(drive(db, pool, [call], SECONDS_ALONE, "-c", call.connections)))
+        measure_mix(db, pool)
+        measure_history(db)
+
+
+if __name__ == "__main__":
+    main()
