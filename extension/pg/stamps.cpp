@@ -1,5 +1,8 @@
 #include "pg/stamps.h"
 
+#include <algorithm>
+#include <array>
+#include <map>
 #include <set>
 #include <string>
 #include <utility>
@@ -129,6 +132,51 @@ bool may_trust(std::string_view scope) {
   return watched;
 }
 
+uint64_t sum_of_stamps(std::string_view scope, int64_t key) {
+  uint64_t sum = catalog().fingerprint;
+  scan_stamps(scope, &key, GetActiveSnapshot(), AccessShareLock,
+              [&](Relation table, HeapTuple tuple, TupleTableSlot*) {
+                sum += static_cast<uint64_t>(stamp_column(table, tuple, kStampColumn));
+              });
+  return sum;
+}
+
+// Snapshots that count the same transactions as running see the same rows, unless their own has written.
+class KnownSums {
+ public:
+  uint64_t of(std::string_view scope, int64_t key) {
+    const SnapshotData& now = *GetActiveSnapshot();
+    if (now.snapshot_type != SNAPSHOT_MVCC || TransactionIdIsValid(GetTopTransactionIdIfAny()))
+      return sum_of_stamps(scope, key);
+    follow(now);
+    std::pair name{std::string(scope), key};
+    if (const auto known = sums_.find(name); known != sums_.end()) return known->second;
+    const uint64_t sum = sum_of_stamps(scope, key);
+    return sums_[std::move(name)] = sum;
+  }
+
+ private:
+  void follow(const SnapshotData& now) {
+    const std::array<uint64_t, 4> bounds{catalog().fingerprint, now.xmin, now.xmax, now.suboverflowed};
+    const std::span running(now.xip, now.xcnt);
+    // An overflowed list is not copied with its snapshot, except on a standby.
+    const std::span running_below(now.subxip, now.subxip != nullptr ? now.subxcnt : 0);
+    if (bounds == bounds_ && std::ranges::equal(running, running_) &&
+        std::ranges::equal(running_below, running_below_))
+      return;
+    sums_.clear();
+    bounds_ = bounds;
+    running_.assign(running.begin(), running.end());
+    running_below_.assign(running_below.begin(), running_below.end());
+  }
+
+  std::array<uint64_t, 4> bounds_{};
+  std::vector<TransactionId> running_;
+  std::vector<TransactionId> running_below_;
+  std::map<std::pair<std::string, int64_t>, uint64_t> sums_;
+};
+KnownSums known_sums;
+
 void on_transaction_event(XactEvent event, void*) {
   if (event == XACT_EVENT_COMMIT || event == XACT_EVENT_ABORT || event == XACT_EVENT_PREPARE) edits = {};
 }
@@ -144,12 +192,7 @@ void on_savepoint_event(SubXactEvent event, SubTransactionId id, SubTransactionI
 Revision revision(std::string_view scope, int64_t key) {
   if (!ActiveSnapshotSet() || !snapshot_is_past_own_edits() || !may_trust(scope)) return {0, false};
   if (!edits.unread.empty()) edits.unread.erase({std::string(scope), key});
-  uint64_t sum = catalog().fingerprint;
-  scan_stamps(scope, &key, GetActiveSnapshot(), AccessShareLock,
-              [&](Relation table, HeapTuple tuple, TupleTableSlot*) {
-                sum += static_cast<uint64_t>(stamp_column(table, tuple, kStampColumn));
-              });
-  return {sum, true};
+  return {known_sums.of(scope, key), true};
 }
 
 void follow_transactions() {

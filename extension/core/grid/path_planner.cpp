@@ -176,12 +176,16 @@ void PathPlanner::lengths(std::span<const Point> starts, std::span<const Point> 
 }
 
 double PathPlanner::clearance(std::span<const Point> line, Mode planned_as) const {
-  // A line between cell centres cannot come nearer than half a cell, and most bend at just that.
-  for (size_t i = 0; planned_as == Mode::shortest && i < line.size(); ++i) {
-    const Cell cell = cell_of(frame_.to_grid(line[i]));
-    const bool beside_wall =
-        std::ranges::any_of(kStraightSteps, [&](Cell step) { return !open_.open(cell + step); });
-    if (beside_wall) return frame_.resolution / 2;
+  // A line between cell centres cannot come nearer than half a cell, and most do so next to a bend.
+  const auto beside_wall = [&](Cell cell) {
+    return std::ranges::any_of(kStraightSteps, [&](Cell step) { return !open_.open(cell + step); });
+  };
+  for (size_t i = 1; planned_as == Mode::shortest && i < line.size(); ++i) {
+    const Cell from = cell_of(frame_.to_grid(line[i - 1]));
+    const Cell to = cell_of(frame_.to_grid(line[i]));
+    const Cell step = step_towards(from, to);
+    if (std::ranges::any_of(std::array{from, from + step, to - step, to}, beside_wall))
+      return frame_.resolution / 2;
   }
   Polyline in_grid(line.begin(), line.end());
   for (Point& point : in_grid) point = frame_.to_grid(point);
