@@ -26,7 +26,7 @@ DECLARE
   known bigint[];
   drawn bigint[];
   needed bigint[];
-  present bigint[] := '{}';
+  present bigint[] := '{}'::bigint[];
   last_number jsonb;
   room record;
 BEGIN
