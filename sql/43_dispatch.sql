@@ -151,7 +151,13 @@ COMMENT ON FUNCTION claim_task IS
 
 CREATE OR REPLACE FUNCTION _work_may_come(me bigint, idle_seconds float8) RETURNS boolean
 LANGUAGE sql STABLE SET search_path FROM CURRENT AS $$
-  SELECT EXISTS (SELECT FROM task t WHERE state = 'queued' AND _may_take(t, me, (SELECT _world_revision()::text)))
+  WITH stranded AS (
+    SELECT t.object_id FROM task t
+    WHERE t.state IN ('queued', 'running') AND t.stage <> 'start' AND t.object_id IS NOT NULL
+      AND NOT EXISTS (SELECT FROM _live_sessions s WHERE s.robot_id = t.robot_id))
+  SELECT EXISTS (SELECT FROM task t
+                 WHERE state = 'queued' AND _may_take(t, me, (SELECT _world_revision()::text))
+                   AND (candidates = '{}' OR NOT candidates <@ ARRAY(TABLE stranded)))
       OR EXISTS (SELECT FROM task t LEFT JOIN robot_session s USING (robot_id)
                  WHERE t.state = 'running'
                    AND (t.robot_id = me
@@ -159,4 +165,5 @@ LANGUAGE sql STABLE SET search_path FROM CURRENT AS $$
                            AND s.seen_at < statement_timestamp() - make_interval(secs => idle_seconds)))
 $$;
 COMMENT ON FUNCTION _work_may_come IS
-  'Whether a robot could still get a queued task, or one whose holder has not been heard since this robot fell idle.';
+  'Whether a robot could still get a queued task, or one whose holder has not been heard since this robot fell idle. '
+  'An object on board an absent robot is not waited for.';

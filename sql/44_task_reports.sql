@@ -116,5 +116,26 @@ BEGIN
 END $$;
 COMMENT ON FUNCTION finish_task IS 'For a robot''s client: ends its task as done, or as failed with the reason given.';
 
-GRANT EXECUTE ON FUNCTION claim_task, record_event, record_plan, begin_pick, record_pick, record_drop, finish_task
-TO errand_robot;
+CREATE OR REPLACE FUNCTION hand_over_task(robot text, task bigint, token bigint) RETURNS boolean
+LANGUAGE plpgsql STRICT SECURITY DEFINER SET search_path FROM CURRENT AS $$
+DECLARE
+  held task := _held_task(robot, task, token);
+  objects bigint[] := array_remove(ARRAY[held.object_id], NULL);
+  mine quote;
+BEGIN
+  IF held.stage <> 'start' OR held.requested_robot_id IS NOT NULL THEN RETURN false; END IF;
+  mine := _quote(held, held.robot_id, objects);
+  IF mine.cost IS NOT NULL THEN RETURN false; END IF;
+  IF (_quote(held, held.robot_id, held.candidates)).cost IS NULL
+     AND NOT EXISTS (SELECT FROM robot r WHERE r.id <> held.robot_id AND (_quote(held, r.id, held.candidates)).cost >= 0) THEN
+    RETURN false;
+  END IF;
+  PERFORM _requeue(held.id, mine.reason);
+  RETURN true;
+END $$;
+COMMENT ON FUNCTION hand_over_task IS
+  'For a robot''s client: if the robot has lost its way to a task that another robot, or another object of that name, '
+  'could still serve, gives the task back to the queue and returns true.';
+
+GRANT EXECUTE ON FUNCTION claim_task, record_event, record_plan, begin_pick, record_pick, record_drop, finish_task,
+  hand_over_task TO errand_robot;

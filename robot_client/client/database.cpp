@@ -14,6 +14,7 @@ using connection::ServerError;
 
 constexpr double kFirstBackOff = 0.05;
 constexpr double kLongestBackOff = 5;
+constexpr int kMostSetbacks = 4;
 constexpr double kReplyTimeout = 60;
 constexpr double kSeekStandbyEvery = 10;
 constexpr double kStandbyMayLag = 0.1;
@@ -39,6 +40,11 @@ bool needs_another_connection(const ServerError& error) {
 
 bool lost_a_race(const ServerError& error) {
   return error.sqlstate().starts_with("40") || error.sqlstate() == "55P03";
+}
+
+// Cancelled by an operator, or short of memory or disk: not the task's fault.
+bool may_pass(const ServerError& error) {
+  return error.sqlstate() == "57014" || error.sqlstate().starts_with("53");
 }
 
 std::string first_line(const std::string& text) {
@@ -80,12 +86,16 @@ Connection& Database::primary() {
 }
 
 connection::Result Database::query(const std::string& sql, const connection::Parameters& parameters) {
-  for (;;) {
+  for (int setbacks = 0;;) {
     if (!primary_) reconnect();
     try {
       return primary_->query(sql, parameters);
     } catch (const ServerError& error) {
       if (lost_a_race(error)) continue;
+      if (may_pass(error) && ++setbacks <= kMostSetbacks) {
+        program::sleep_for(kFirstBackOff * (1 << setbacks));
+        continue;
+      }
       if (!needs_another_connection(error)) throw;
       program::log("lost the database: " + first_line(error.what()));
       primary_.reset();

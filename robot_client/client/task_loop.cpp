@@ -31,6 +31,15 @@ std::optional<std::string> failure_of(const std::function<void()>& work) {
   }
 }
 
+bool is_handed_over(Robot& robot) {
+  robot.session().beat();
+  return robot.session()
+      .fenced("SELECT errand.hand_over_task($1, $2, $3)",
+              {robot.profile().name, robot.task().id, robot.task().token})
+      .value()
+      .boolean();
+}
+
 void carry_out_task(Robot& robot) {
   Session& session = robot.session();
   const Task task = robot.task();
@@ -40,7 +49,10 @@ void carry_out_task(Robot& robot) {
     const std::optional<std::string> failure = handler == robot.behaviour().tasks.end()
                                                    ? "this client does no such tasks"
                                                    : failure_of(handler->second);
-    if (failure) robot.halt();
+    if (failure) {
+      robot.halt();
+      if (is_handed_over(robot)) throw Interrupted(*failure + "; it is queued again");
+    }
     // A fetch has already ended, with its drop.
     if (failure || task.kind != "fetch") {
       session.beat();

@@ -83,6 +83,32 @@ std::optional<Polyline> around_obstacles(Context& context, const Polyline& route
   return std::nullopt;
 }
 
+Polyline tight_gap_ahead(Context& context, const Polyline& route) {
+  constexpr double kStep = 0.02;
+  const double radius = context.robot.profile().radius;
+  const Polyline& obstacles = context.surroundings.obstacles();
+  const Polyline ahead = part_of(route, 0, index_after(route, 0, radius + kRouteSpacing));
+  if (std::ranges::any_of(
+          obstacles, [&](Point hit) { return distance(Shape{{ahead}}, hit) < radius + kRouteSpacing; })) {
+    return {};
+  }
+  const grid::OccupancyGrid cells = context.surroundings.window(bounds({{ahead}}).grown(2 * radius + 1));
+  const auto is_solid = [&](Point point) { return !is_clear(cells, point, 1.5 * cells.frame.resolution); };
+  for (size_t i = 1; i < ahead.size(); ++i) {
+    const Pose from{ahead[i - 1].x, ahead[i - 1].y, bearing(ahead[i - 1], ahead[i])};
+    for (int step = 0; step * kStep < distance(ahead[i - 1], ahead[i]); ++step) {
+      const double along = step * kStep;
+      if (!is_solid(from.to_parent(Point{along, radius})) || !is_solid(from.to_parent(Point{along, -radius})))
+        continue;
+      // A single point would not do: a plan may start from the free spot beyond it.
+      Polyline gap = part_of(route, i - 1, index_after(route, i, 2 * radius));
+      gap.front() = from.to_parent(Point{along, 0});
+      return gap;
+    }
+  }
+  return {};
+}
+
 std::optional<Polyline> around_robots(Context& context, const Polyline& route, size_t leg_end,
                                       const std::vector<Neighbour>& neighbours) {
   const std::optional<Conflict> conflict = conflict_on(route, leg_end, [&](Point point) {
@@ -92,7 +118,6 @@ std::optional<Polyline> around_robots(Context& context, const Polyline& route, s
   });
   if (!conflict || conflict->last + 1 == route.size()) return std::nullopt;
   const size_t leave = index_before(route, conflict->first, kLeadIn);
-  // Only a swerve is worth it. For more than that the other robot makes room, or this one does.
   LocalSearch search = search_from(context, route[leave], kLeadIn + kDetourWindows.front() - 1);
   for (const Neighbour& other : neighbours) search.keep_off(other.held, other.keep_off + kCellSlack);
   for (const Shape& car : context.surroundings.floor().lift_cars) search.keep_off(car, kHalfDoor);

@@ -11,6 +11,10 @@ namespace errand::navigation {
 // The route with a way round the sensed obstacles just ahead.
 std::optional<Polyline> around_obstacles(Context& context, const Polyline& route);
 
+// A short piece of the route from where the map leaves next to no room on either side. Empty if there is
+// no such place just ahead, or if something unmapped is there.
+Polyline tight_gap_ahead(Context& context, const Polyline& route);
+
 // The route with a way round the robots that keep it from being granted as far as `leg_end`.
 std::optional<Polyline> around_robots(Context& context, const Polyline& route, size_t leg_end,
                                       const std::vector<Neighbour>& neighbours);

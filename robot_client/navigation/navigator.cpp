@@ -18,20 +18,30 @@ constexpr int kMostFruitlessDetours = 3;
 constexpr double kRetryAfterSeconds = 0.5;
 // A robot that is driving will soon be gone by itself.
 constexpr double kInsistAfterSeconds = 0.5;
+constexpr double kTryTightGapSeconds = 20;
+constexpr double kGoRoundAfterSeconds = 10;
+// Metres that passing another robot may add to the way.
+constexpr double kLongestSwerve = 3;
 
 }  // namespace
 
 Step Navigator::travel(const Trip& trip) {
   if (!context_.robot.whereabouts()) throw TaskFailed("nobody knows where the robot is");
-  context_.surroundings.forget_obstacles();
-  avoid_obstacles_ = false;
+  forget_hindrances();
   fruitless_detours_ = 0;
   stalled_.restart();
   progress_mark_ = context_.position();
   for (;;) {
     const std::vector<Step> steps = plan(trip);
+    tried_to_pass_ = {};
     if (carry_out(steps)) return steps.back();
   }
+}
+
+void Navigator::forget_hindrances() {
+  context_.surroundings.forget_obstacles();
+  avoid_obstacles_ = false;
+  tight_gaps_.clear();
 }
 
 std::vector<Step> Navigator::plan(const Trip& trip) {
@@ -39,20 +49,20 @@ std::vector<Step> Navigator::plan(const Trip& trip) {
   for (;;) {
     robot.session().beat();
     revision_ = robot.session().revision();
-    std::vector<Step> steps =
-        plan_trip(robot, trip, avoid_obstacles_ ? context_.surroundings.obstacles() : Polyline());
+    Polyline avoided = avoid_obstacles_ ? context_.surroundings.obstacles() : Polyline();
+    avoided.insert(avoided.end(), tight_gaps_.begin(), tight_gaps_.end());
+    std::vector<Step> steps = plan_trip(robot, trip, avoided);
     if (!steps.empty()) return steps;
     const std::string why = why_no_way(robot, trip);
     if (!why.empty()) throw TaskFailed(why);
     // Only obstacles bar the way, and they may be moved.
-    if (out_of_patience()) {
+    if (out_of_patience() && tight_gaps_.empty()) {
       throw TaskFailed(fmt::format("something that is not on the map blocks the way at ({:.1f}, {:.1f})",
                                    context_.position().x, context_.position().y));
     }
     if (robot.session().in_the_way()) give_way(context_);
     robot.session().wait(kRetryAfterSeconds);
-    context_.surroundings.forget_obstacles();
-    avoid_obstacles_ = false;
+    forget_hindrances();
   }
 }
 
@@ -125,12 +135,23 @@ bool Navigator::pass_obstacle(Polyline& route) {
     }
   }
   if (fruitless_detours_ > kMostFruitlessDetours || !robot.driver_offers("sense")) {
+    if (const Polyline gap = tight_gap_ahead(context_, route); !gap.empty()) return avoid_tight_gap(gap);
     if (out_of_patience()) throw TaskFailed("something that is not on the map blocks the way at " + where);
     if (robot.session().in_the_way() && give_way(context_)) return false;
     robot.session().wait(kRetryAfterSeconds);
     if (context_.surroundings.obstacles().empty()) return true;
   }
   avoid_obstacles_ = true;
+  return false;
+}
+
+// The map lets the robot through by a hair, and its driver does not.
+bool Navigator::avoid_tight_gap(const Polyline& gap) {
+  if (stalled_.seconds() > std::min(patience_seconds_, kTryTightGapSeconds)) {
+    throw TaskFailed(
+        fmt::format("the gap at ({:.1f}, {:.1f}) is too tight to steer through", gap[0].x, gap[0].y));
+  }
+  tight_gaps_.insert(tight_gaps_.end(), gap.begin(), gap.end());
   return false;
 }
 
@@ -159,9 +180,12 @@ bool Navigator::pass_traffic(Outcome& outcome, Terms& terms) {
     standing.push_back(other.held.parts.front().front());
     all_stand &= other.stands() && (!other.goes_first || other.wanted.empty());
   }
-  if (all_stand && !standing.empty() && standing != tried_to_pass_) {
-    tried_to_pass_ = standing;
-    if (std::optional<Polyline> detour = around_robots(context_, outcome.rest, outcome.leg_end, neighbours)) {
+  // A long way round is worth it only when asking for room has not helped.
+  const bool asked_in_vain = terms.insist && stalled_.seconds() > kGoRoundAfterSeconds;
+  if (all_stand && !standing.empty() && std::pair(standing, asked_in_vain) != tried_to_pass_) {
+    tried_to_pass_ = {standing, asked_in_vain};
+    std::optional<Polyline> detour = around_robots(context_, outcome.rest, outcome.leg_end, neighbours);
+    if (detour && (asked_in_vain || length(*detour) < length(outcome.rest) + kLongestSwerve)) {
       outcome.rest = std::move(*detour);
       return true;
     }

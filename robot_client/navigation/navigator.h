@@ -26,8 +26,10 @@ class Navigator {
   bool carry_out(const std::vector<Step>& steps);
   bool drive(const Polyline& path, const std::optional<Lift>& boarding);
   bool pass_obstacle(Polyline& route);
+  bool avoid_tight_gap(const Polyline& gap);
   bool pass_traffic(Outcome& outcome, Terms& terms);
   void ride(const Step& step);
+  void forget_hindrances();
   void note_progress();
   bool out_of_patience() const { return stalled_.seconds() > patience_seconds_; }
 
@@ -39,8 +41,9 @@ class Navigator {
   program::Stopwatch stalled_;
   int fruitless_detours_ = 0;
   bool avoid_obstacles_ = false;
-  // Where the robots in the way stood when a way round them was last sought.
-  Polyline tried_to_pass_;
+  Polyline tight_gaps_;
+  // Where the robots in the way stood when a way round them was last sought, and whether it could be long.
+  std::pair<Polyline, bool> tried_to_pass_;
 };
 
 }  // namespace errand::navigation

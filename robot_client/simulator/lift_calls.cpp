@@ -14,7 +14,7 @@ constexpr double kInTheCarWithin = 0.5;
 
 Message after(Simulation& simulation, double duration, const std::function<void()>& then) {
   return simulation.begin([&simulation, then, left = duration](double seconds) mutable {
-    simulation.pass_time(std::min(left, seconds));
+    simulation.pass_time(std::clamp(left, 0.0, seconds));
     left -= seconds;
     if (left > 0) return protocol::working();
     then();

@@ -18,6 +18,8 @@ using protocol::Message;
 constexpr double kRealSlice = 0.2;
 // Real seconds after which the robot goes on by itself, as a real one does while its client is busy.
 constexpr double kClientSilence = 0.25;
+// Well within the client's --driver-timeout, so that a frozen server is not taken for a broken driver.
+constexpr double kReplyTimeout = 5;
 
 }  // namespace
 
@@ -42,8 +44,15 @@ connection::Connection& Simulation::db() {
     db_.emplace(conninfo_,
                 connection::Settings{{"connect_timeout", "3"}, {"application_name", "errand-simulator"}},
                 connection::Settings{{"target_session_attrs", "primary"}});
+    db_->set_reply_timeout(kReplyTimeout);
   }
   return *db_;
+}
+
+Message Simulation::await_database() {
+  db_.reset();
+  program::sleep_for(0.05);
+  return protocol::working();
 }
 
 Simulation::Handler Simulation::handle(const std::string& op, Handler handler) {
@@ -61,7 +70,11 @@ Message Simulation::carry_on() {
   if (!activity_) return outcome_;
   // It may begin another in its place.
   Activity current = std::exchange(activity_, nullptr);
-  outcome_ = current(speed_ > 0 ? std::min(setup_.reply_seconds, kRealSlice * speed_) : setup_.reply_seconds);
+  try {
+    outcome_ = current(std::min(setup_.reply_seconds, speed_ > 0 ? kRealSlice * speed_ : HUGE_VAL));
+  } catch (const connection::ConnectionLost&) {
+    outcome_ = await_database();
+  }
   if (outcome_.is("working") && !activity_) activity_ = std::move(current);
   return outcome_;
 }
@@ -84,10 +97,8 @@ Message Simulation::answer(const Message& request) {
   try {
     return found->second(request);
   } catch (const connection::ConnectionLost&) {
-    db_.reset();
-    program::sleep_for(0.05);
     activity_ = [this, request](double) { return answer(request); };
-    return protocol::working();
+    return await_database();
   } catch (const protocol::ProtocolError& error) {
     return protocol::failed(error.what());
   }

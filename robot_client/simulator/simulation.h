@@ -73,7 +73,7 @@ class Simulation {
 
   Setup& setup() { return setup_; }
   const site::Profile& profile() const { return profile_; }
-  // If a handler throws ConnectionLost, the client is told to wait and the handler is called again.
+  // If a handler or an activity throws ConnectionLost, the client is told to wait and it is called again.
   connection::Connection& db();
 
   // Answers a driver call. It replaces any earlier handler and returns it; a null one withdraws the call.
@@ -119,6 +119,7 @@ class Simulation {
  private:
   protocol::Message answer(const protocol::Message& request);
   protocol::Message carry_on();
+  protocol::Message await_database();
   protocol::Message hello(const protocol::Message& request);
   void enter_world();
   bool is_clear_of_robots(Point point) const;

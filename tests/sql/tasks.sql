@@ -108,5 +108,14 @@ SELECT is(pg_temp.state('g'), 'failed', 'as does what no robot can do');
 SELECT is(prune_tasks('infinity'), 6::bigint, 'pruning deletes the ended tasks');
 SELECT is(ARRAY(SELECT key FROM task), '{e}', 'and only those');
 
+-- A robot that loses its way hands its task over, if another could still do it
+SELECT cancel_task(pg_temp.id('e')), set_barred('East', false, 'near'), request_goto('East', key => 'h');
+SELECT ok(NOT hand_over_task('near', pg_temp.id('h'), pg_temp.claim('near')), 'a robot that has a way keeps its task');
+SELECT set_closed('East', true), report_pose('far', 'L1', ST_Point(5, 2));
+SELECT ok(NOT hand_over_task('near', pg_temp.id('h'), 1), 'and so does one whose task nobody can do');
+SELECT set_closed('East', false), set_barred('East', true, 'near');
+SELECT ok(hand_over_task('near', pg_temp.id('h'), 1), 'one that alone is barred gives it up');
+SELECT is(pg_temp.state('h'), 'queued', 'to the queue');
+
 SELECT finish();
 ROLLBACK;
