@@ -19,6 +19,7 @@ PLANS = [
     "why_not('walker', 'Book', 'Dock')",
     "plan_tag_route('porter', errand.tag_at('L1', 'POINT(2 2.5)'), errand.tag_at('L1', 'POINT(6 2.5)'))",
     "pose_from_tags(errand.tag_at('L1', 'POINT(2 1)'), errand.tag_at('L1', 'POINT(2 1.5)'))",
+    "plan_search('porter', '{Cup}')",
     "plan_sketch_route('wing', 'A', 'C')",
     "route_pose('aisle', 1.5)",
     "match_frames(ARRAY(SELECT descriptor FROM errand.route_frame ORDER BY position))",
@@ -26,6 +27,8 @@ PLANS = [
     "true_motion('walker', 1, 2)",
     "draw('L1', 1)",
 ]
+# A sighting counts for less as it ages.
+TIMELESS = {"plan_search": "(seq, object, place, geom)"}
 
 
 def fill(db):
@@ -51,7 +54,8 @@ def sequences(db):
 
 
 def plans(db):
-    found = {call: db.column(f"SELECT p::text FROM errand.{call} p") for call in PLANS}
+    found = {call: db.column(f"SELECT {TIMELESS.get(call.split('(')[0], 'p')}::text FROM errand.{call} p")
+             for call in PLANS}
     empty = [call for call, rows in found.items() if not rows or None in rows]
     assert not empty, empty
     return found
