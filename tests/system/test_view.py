@@ -87,6 +87,9 @@ def test_bad_requests_get_a_reason(view):
     ]:
         answer = view.request(path)
         assert answer[0] == status and reason in answer[1], (path, answer)
+    for wanted in ("bytes=99999-", "bytes=0-5,99999-", "bytes=-99999", "bytes=9-3", "bytes=" + "9" * 30 + "-"):
+        view.request("/", headers={"Range": wanted})
+        assert view.request("/")[0] == 200
 
 
 def test_starting_and_stopping(db, make_db, view):

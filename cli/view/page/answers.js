@@ -38,13 +38,14 @@ const troubles = new Map();
 
 /**
  * Runs a job again and again while the page is visible. It rests for ten times as long as the job took, so
- * that a slow query cannot load the database.
+ * that a slow query cannot load the database. One slow run alone, such as the first, does not count.
  * @param {() => Promise<void>} job
  * @param {number} leastRest in milliseconds
  * @returns {() => void} asks for a run now
  */
 export function keepDoing(job, leastRest) {
   const longestRest = 30000;
+  let lastTook = 0;
   let wanted = false;
   let wake = () => {};
   const runSoon = () => {
@@ -58,7 +59,9 @@ export function keepDoing(job, leastRest) {
       await job().then(() => troubles.delete(job), (error) => troubles.set(job, error.message));
       const [trouble] = troubles.values();
       setText(byId("trouble"), trouble ? `Not up to date: ${trouble}` : "");
-      const rest = Math.min(Math.max(leastRest, 10 * (performance.now() - began)), longestRest);
+      const took = performance.now() - began;
+      const rest = Math.min(Math.max(leastRest, 10 * Math.min(took, lastTook)), longestRest);
+      lastTook = took;
       if (wanted) continue;
       await new Promise((resolve) => {
         wake = () => resolve(undefined);
