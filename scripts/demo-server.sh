@@ -32,10 +32,13 @@ join_demo_server() {
   flock --unlock 8
 }
 
+built_sql() { find "$ERRAND_BUILD/stage" -name 'errand--*.sql' -exec cat {} + | cksum; }
+
 # An empty database with the extension, in place of the last one.
 make_demo_database() {
   quiet_psql -d postgres -c 'DROP DATABASE IF EXISTS demo WITH (FORCE)' -c 'CREATE DATABASE demo'
   quiet_psql -c 'CREATE EXTENSION errand CASCADE'
+  built_sql >"$ERRAND_BUILD/demo.sum"
 }
 
 # What the last demo left, or else the demo building.
@@ -43,5 +46,7 @@ keep_or_load_demo_database() {
   if ! quiet_psql -c 'SELECT FROM errand.place' >/dev/null 2>&1; then
     make_demo_database
     quiet_psql -f "$root/examples/demo.sql"
+  elif ! built_sql | cmp -s - "$ERRAND_BUILD/demo.sum"; then
+    echo "errand's SQL has changed since this database was made. make demo makes a new one." >&2
   fi
 }

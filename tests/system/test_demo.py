@@ -44,5 +44,7 @@ def test_the_demo_delivers_and_psql_opens_what_it_left(tree):
 
     assert tree("demo-open.sh", "psql", "-XAtc",
                 "SELECT errand.room_of('Book01'), current_setting('listen_addresses')") == "Ward 3|\n"
+    tree("demo-open.sh", "find", "build/stage", "-name", "errand--*.sql", "-exec", "sed", "-i", "$a --", "{}", "+")
+    assert "make demo makes a new one" in tree("demo-open.sh", "true")
     # pg_ctl's status for a server that is not running.
     tree("server.sh", "env", "demo", status=3)
