@@ -33,8 +33,7 @@ class GaussNewton {
   // Returns the largest change made.
   double step() {
     linearize();
-    system_.factorize();
-    const std::vector<Vector3> changes = system_.solve(descent_);
+    const std::vector<Vector3> changes = system_.solve_changed(descent_);
     double largest = 0;
     for (const Vector3& change : changes) largest = std::max(largest, inner(change, change));
     for (size_t i = 0; i < graph_.poses.size(); ++i) graph_.poses[i] = shifted(graph_.poses[i], changes[i]);

@@ -9,6 +9,7 @@
 #define EIGEN_NO_DEBUG
 #define EIGEN_DONT_PARALLELIZE
 #define EIGEN_MPL2_ONLY
+#include <Eigen/IterativeLinearSolvers>
 #include <Eigen/SparseCholesky>
 
 namespace errand::mapping {
@@ -47,14 +48,48 @@ namespace errand::mapping {
 namespace {
 
 constexpr int kCrowdedDegree = 400;
+constexpr int kGradientSteps = 12;
+constexpr double kGradientTolerance = 1e-3;
 
-using Matrix = Eigen::SparseMatrix<PollingDouble>;
+using Matrix = Eigen::SparseMatrix<double>;
 
 // Eigen's own entry points copy and permute the matrix without a pause. Ours is in order already.
-struct OrderedCholesky : Eigen::SimplicialLLT<Matrix, Eigen::Upper, Eigen::NaturalOrdering<int>> {
-  void analyse(const Matrix& upper) { analyzePattern_preordered(upper, false); }
-  void factorise(const Matrix& upper) { factorize_preordered<false>(upper); }
+struct OrderedCholesky
+    : Eigen::SimplicialLLT<Eigen::SparseMatrix<PollingDouble>, Eigen::Upper, Eigen::NaturalOrdering<int>> {
+  void analyse(const Matrix& upper) { analyzePattern_preordered(upper.cast<PollingDouble>(), false); }
+  void factorise(const Matrix& upper) { factorize_preordered<false>(upper.cast<PollingDouble>()); }
+
+  Eigen::VectorXd substitute(const Eigen::VectorXd& right_side) const {
+    Eigen::VectorX<PollingDouble> values = right_side.cast<PollingDouble>();
+    poll_cancel();
+    matrixL().solveInPlace(values);
+    poll_cancel();
+    matrixU().solveInPlace(values);
+    return values.unaryExpr([](PollingDouble number) { return number.value; });
+  }
 };
+
+struct FactorPreconditioner : Eigen::IdentityPreconditioner {
+  const OrderedCholesky* cholesky = nullptr;
+
+  Eigen::VectorXd solve(const Eigen::VectorXd& residual) const { return cholesky->substitute(residual); }
+};
+
+Eigen::VectorXd in_order(std::span<const Vector3> blocks, const std::vector<int>& places) {
+  Eigen::VectorXd values(3 * std::ssize(places));
+  for (size_t block = 0; block < places.size(); ++block) {
+    for (int i = 0; i < 3; ++i) values[3 * places[block] + i] = blocks[block][i];
+  }
+  return values;
+}
+
+std::vector<Vector3> by_block(const Eigen::VectorXd& values, const std::vector<int>& places) {
+  std::vector<Vector3> blocks(places.size());
+  for (size_t block = 0; block < places.size(); ++block) {
+    for (int i = 0; i < 3; ++i) blocks[block][i] = values[3 * places[block] + i];
+  }
+  return blocks;
+}
 
 // Each block's place in an order that keeps the factor sparse. Ordering whole blocks is a ninth of the work.
 std::vector<int> elimination_places(size_t blocks, std::span<const SparseSystem::Coupling> couplings) {
@@ -91,11 +126,12 @@ struct SparseSystem::State {
   std::vector<std::vector<int>> rows;  // for each block column, its block rows down to the diagonal
   Matrix upper;
   OrderedCholesky cholesky;
+  bool factorized = false;
 };
 
 SparseSystem::SparseSystem(size_t blocks, std::span<const Coupling> couplings)
     : state_(std::make_unique<State>()) {
-  auto& [places, rows, upper, cholesky] = *state_;
+  auto& [places, rows, upper, cholesky, factorized] = *state_;
   places = elimination_places(blocks, couplings);
   rows.resize(blocks);
   for (const int place : places) rows[place].push_back(place);
@@ -125,7 +161,7 @@ SparseSystem::SparseSystem(size_t blocks, std::span<const Coupling> couplings)
 SparseSystem::~SparseSystem() = default;
 
 void SparseSystem::clear() {
-  std::fill_n(state_->upper.valuePtr(), state_->upper.nonZeros(), PollingDouble{});
+  std::fill_n(state_->upper.valuePtr(), state_->upper.nonZeros(), 0.0);
 }
 
 void SparseSystem::add(size_t row, size_t column, const Matrix3& block) {
@@ -136,34 +172,34 @@ void SparseSystem::add(size_t row, size_t column, const Matrix3& block) {
   const auto offset = 3 * (std::ranges::lower_bound(above, top) - above.begin());
   Matrix& upper = state_->upper;
   for (int j = 0; j < 3; ++j) {
-    PollingDouble* values = upper.valuePtr() + upper.outerIndexPtr()[3 * left + j] + offset;
+    double* values = upper.valuePtr() + upper.outerIndexPtr()[3 * left + j] + offset;
     for (int i = 0; i < (top == left ? j + 1 : 3); ++i) values[i] += block[i][j];
   }
 }
 
 void SparseSystem::factorize() {
   state_->cholesky.factorise(state_->upper);
-  if (state_->cholesky.info() != Eigen::Success) {
+  state_->factorized = state_->cholesky.info() == Eigen::Success;
+  if (!state_->factorized) {
     throw Error(Fault::damaged_data, "the scans' poses cannot be solved for",
                 "Look for wild jumps in the odometry.");
   }
 }
 
 std::vector<Vector3> SparseSystem::solve(std::span<const Vector3> right_side) const {
-  const std::vector<int>& places = state_->places;
-  Eigen::Matrix<PollingDouble, Eigen::Dynamic, 1> values(state_->upper.rows());
-  for (size_t block = 0; block < places.size(); ++block) {
-    for (int i = 0; i < 3; ++i) values[3 * places[block] + i] = right_side[block][i];
+  return by_block(state_->cholesky.substitute(in_order(right_side, state_->places)), state_->places);
+}
+
+std::vector<Vector3> SparseSystem::solve_changed(std::span<const Vector3> right_side) {
+  if (state_->factorized) {
+    Eigen::ConjugateGradient<Matrix, Eigen::Upper, FactorPreconditioner> gradients(state_->upper);
+    gradients.preconditioner().cholesky = &state_->cholesky;
+    gradients.setMaxIterations(kGradientSteps).setTolerance(kGradientTolerance);
+    const Eigen::VectorXd solution = gradients.solve(in_order(right_side, state_->places));
+    if (gradients.info() == Eigen::Success) return by_block(solution, state_->places);
   }
-  poll_cancel();
-  state_->cholesky.matrixL().solveInPlace(values);
-  poll_cancel();
-  state_->cholesky.matrixU().solveInPlace(values);
-  std::vector<Vector3> solution(places.size());
-  for (size_t block = 0; block < places.size(); ++block) {
-    for (int i = 0; i < 3; ++i) solution[block][i] = values[3 * places[block] + i].value;
-  }
-  return solution;
+  factorize();
+  return solve(right_side);
 }
 
 }  // namespace errand::mapping

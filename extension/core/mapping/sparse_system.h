@@ -25,7 +25,11 @@ class SparseSystem {
   void add(size_t row, size_t column, const Matrix3& block);
   // Throws if the matrix is not positive definite.
   void factorize();
+  // For the matrix as it was last factorised.
   std::vector<Vector3> solve(std::span<const Vector3> right_side) const;
+  // For the matrix as it is now. Factorising grows faster than the map does, so while the matrix has
+  // changed little, the old factor only guides conjugate gradients.
+  std::vector<Vector3> solve_changed(std::span<const Vector3> right_side);
 
  private:
   struct State;

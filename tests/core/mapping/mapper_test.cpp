@@ -74,6 +74,14 @@ TEST(Mapper, CorrectsAStartThatWasMeasuredBadly) {
   EXPECT_LT(worst_error(solution.poses[1], second.truth), 0.15);
 }
 
+TEST(Mapper, FindsARobotWhoseStartIsMetresOff) {
+  Journey second = drive(block_with_pillars(), {{19, 13}, {1, 13}, {1, 1}, {19, 1}}, {}, {}, 1);
+  second.run.start = shifted(second.run.start, {-2, -1.5, 0.7});
+  const Solution solution =
+      solve({drive(block_with_pillars(), kRoundTheBlock, kSlipping, {}).run, second.run});
+  EXPECT_LT(worst_error(solution.poses[1], second.truth), 0.15);
+}
+
 TEST(Mapper, GivesNoDistanceSlipFromABareCorridor) {
   const Walls corridor{{{-100, 0}, {100, 0}}, {{-100, 2}, {100, 2}}};
   const Solution solution = solve({drive(corridor, {{0, 1}, {25, 1}}, kSlipping, {}).run});

@@ -25,6 +25,20 @@ TEST(SparseSystem, SolvesWithBlocksAddedToEitherSide) {
   for (size_t i = 0; i < 9; ++i) EXPECT_NEAR(solved[i / 3][i % 3], x[i / 3][i % 3], 1e-12);
 }
 
+TEST(SparseSystem, FollowsSmallAndLargeChangesOfTheMatrix) {
+  const std::vector<Vector3> ones(100, Vector3{1, 1, 1});
+  SparseSystem system(ones.size(), {});
+  for (const double growth : {0.0, 0.001, 50.0}) {
+    const auto entry = [&](size_t i) { return 1 + growth * static_cast<double>(i * i) / 100; };
+    system.clear();
+    for (size_t i = 0; i < ones.size(); ++i) system.add(i, i, diagonal(entry(i), 2, 3));
+    const std::vector<Vector3> solved = system.solve_changed(ones);
+    for (size_t i = 0; i < ones.size(); ++i) EXPECT_NEAR(solved[i][0] * entry(i), 1, 0.01);
+    const bool kept_factor = system.solve(ones).back()[0] == 1;
+    EXPECT_EQ(kept_factor, growth < 1);
+  }
+}
+
 TEST(SparseSystem, ThrowsOnASingularMatrix) {
   SparseSystem system(3, kCouplings);
   EXPECT_THROW(system.factorize(), Error);
