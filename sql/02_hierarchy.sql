@@ -54,7 +54,7 @@ CREATE OR REPLACE FUNCTION _check_moved_place() RETURNS trigger
 LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 DECLARE
   above bigint := NEW.parent_id;
-  passed bigint[] := '{}';
+  passed bigint[] := '{}'::bigint[];
 BEGIN
   -- Locking the new ancestors stops two transactions from each making half of a cycle.
   WHILE above <> ALL (passed) AND above IS NOT NULL LOOP

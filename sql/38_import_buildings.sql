@@ -101,9 +101,9 @@ DECLARE
   room_ids CONSTANT bigint[] := _room_ids(level);
   door record;
   derived bigint;
-  named bigint[] := '{}';
-  waypoints jsonb := '[]';
-  links jsonb := '[]';
+  named bigint[] := '{}'::bigint[];
+  waypoints jsonb := '[]'::jsonb;
+  links jsonb := '[]'::jsonb;
 BEGIN
   FOR door IN SELECT *, ST_Centroid(span) AS middle FROM unnest(names, spans::geometry[]) AS given (name, span) LOOP
     SELECT id INTO derived FROM link

@@ -43,7 +43,7 @@ CREATE OR REPLACE FUNCTION request_goto(place text, robot text DEFAULT NULL, pri
                                         key text DEFAULT NULL, location geometry DEFAULT NULL) RETURNS bigint
 LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 DECLARE
-  details jsonb := '{}';
+  details jsonb := '{}'::jsonb;
 BEGIN
   IF place IS NULL THEN RETURN NULL; END IF;
   IF location IS NOT NULL THEN

@@ -43,7 +43,7 @@ CREATE OR REPLACE FUNCTION _quote_patrol(task task, robot_id bigint, bigint[]) R
 LANGUAGE plpgsql STABLE SET search_path FROM CURRENT AS $$
 DECLARE
   places jsonb := task.details -> 'places';
-  next_place bigint := places ->> (task.progress % jsonb_array_length(places))::integer;
+  next_place bigint := (places ->> (task.progress % jsonb_array_length(places))::integer)::bigint;
   other quote;
 BEGIN
   SELECT q.* INTO other

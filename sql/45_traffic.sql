@@ -118,7 +118,7 @@ BEGIN
   INSERT INTO reservation (robot_id, floor_id, held) VALUES (me, floor_id, leg)
   ON CONFLICT ON CONSTRAINT reservation_pkey DO UPDATE SET held = excluded.held, wanted = NULL, waits_for = '{}';
   UPDATE robot_session s SET lift_id = reserve_way.lift_id WHERE s.robot_id = me AND reserve_way.lift_id IS NOT NULL;
-  RETURN '{}';
+  RETURN '{}'::bigint[];
 END $$;
 COMMENT ON FUNCTION reserve_way IS
   'For a robot''s client: reserves a whole leg, with a lift if given, or nothing. Returns the robots in the way, none if it '
