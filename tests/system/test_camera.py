@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from footage import Corridor, real_frames, rows_of, save, score
+from footage import Corridor, real_frames, rows_of, save, score, spoilt_drives
 
 STEP = 0.2
 METRES = np.arange(2, 14, STEP)
@@ -43,6 +43,8 @@ def test_real_footage_meets_the_targets_and_beats_the_projection_method(camera):
         result = camera.score("hall", driven, window)
         assert result.right >= target, window
     assert camera.score("hall", driven, 5, "--method", "projection").right < 1
+    for name, (frames, truth) in spoilt_drives(driven).items():
+        assert camera.score("hall", frames, 10, truth=truth).right >= 0.95, name
 
 
 def test_real_footage_of_an_untaught_part_gets_no_route(camera):
@@ -161,7 +163,8 @@ def test_bad_footage_is_named_and_leaves_the_route_alone(db, camera, taught, tmp
     (tmp_path / "empty").mkdir()
     (tmp_path / "notes.mp4").write_text("not a video")
     for frames, cause in ((broken, "3.pgm"), (tmp_path / "empty", "no images"), (tmp_path / "gone", "no such"),
-                          (tmp_path / "notes.mp4", "not a video"), (save([taught[0][:4]], tmp_path / "thin"), "too small")):
+                          (tmp_path / "notes.mp4", "not a video"),
+                          (save([taught[0][:4]], tmp_path / "thin"), "too small")):
         assert cause in db.run("errand", "teach", "east", frames, "--spacing", 1, status=1).stderr
     assert db.rows("SELECT name, frames FROM errand.camera_routes") == [("east", 20)]
     for flags in (["--window", 0], ["--window", 201], ["--method", "magic"], ["--errors", "e.png"]):

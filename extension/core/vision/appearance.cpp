@@ -6,12 +6,14 @@
 
 #include "core/base/cancel.h"
 #include "core/base/large_vector.h"
+#include "core/vision/probe.h"
 
 namespace errand::vision {
 namespace {
 
 constexpr size_t kBackgroundSample = 512;
 constexpr int kBlurSample = 48;
+constexpr int kMonotonySample = 40;
 constexpr int kLeastBlur = 2;
 constexpr int kMostBlur = 64;
 // Two frames that are less alike than this show different places.
@@ -44,6 +46,7 @@ Appearance::Appearance(std::span<const Descriptor> frames)
   }
   blur_ = measure_blur();
   sharpen();
+  monotony_ = measure_monotony(frames);
 }
 
 size_t Appearance::bytes() const {
@@ -90,6 +93,24 @@ void Appearance::sharpen() {
     }
     patterns_[frame] = sharp;
   }
+}
+
+double Appearance::measure_monotony(std::span<const Descriptor> frames) const {
+  const int stride = size() / kMonotonySample + 1;
+  std::vector<float> similarities;
+  for (int one = 0; one < size(); one += stride) {
+    poll_cancel();
+    if (frames[one].featureless()) continue;
+    const Probe probe(frames[one], background_);
+    for (int other = 0; other < size(); other += stride) {
+      if (std::abs(one - other) > kSurroundingsReach * blur_ && !frames[other].featureless())
+        similarities.push_back(probe.own_similarity(pattern(other)));
+    }
+  }
+  if (similarities.empty()) return 0;
+  const auto middle = similarities.begin() + std::ssize(similarities) / 2;
+  std::ranges::nth_element(similarities, middle);
+  return *middle;
 }
 
 }  // namespace errand::vision

@@ -19,16 +19,20 @@ class Appearance {
   std::span<const OutlineBlock> outlines() const { return outlines_; }
   // The number of frames over which the view changes. Matches closer than this mean the same place.
   int blur() const { return blur_; }
+  // The median similarity of places that lie far apart. It is high where all doors and lamps are alike.
+  double monotony() const { return monotony_; }
   size_t bytes() const;
 
  private:
   int measure_blur() const;
   void sharpen();
+  double measure_monotony(std::span<const Descriptor> frames) const;
 
   Background background_;
   std::vector<Pattern> patterns_;
   std::vector<OutlineBlock> outlines_;
   int blur_ = 0;
+  double monotony_ = 0;
 };
 
 }  // namespace errand::vision

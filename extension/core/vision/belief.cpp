@@ -15,7 +15,7 @@ constexpr std::array<double, kSpeeds.size()> kSpeedChances = {0.025, 0.025, 0.07
 // Chances at each move.
 constexpr double kNewSpeed = 0.01;
 constexpr double kLeavesOrJoins = 0.01;
-constexpr double kSlipsOneFrame = 0.1;  // each way
+constexpr double kSlipsOneFrame = 0.12;  // each way
 // A drive seldom ends exactly where the teaching did.
 constexpr double kLingersAtEnd = 0.5;
 

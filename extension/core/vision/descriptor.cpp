@@ -68,6 +68,15 @@ View Descriptor::view(int index) const {
   return view;
 }
 
+bool Descriptor::repeats(const Descriptor& other) const {
+  if (featureless() || other.featureless()) return false;
+  const View one = view(kOwnView);
+  const View another = other.view(kOwnView);
+  int changed = 0;
+  for (int i = 0; i < kViewSize; ++i) changed += one[i] != another[i];
+  return changed < kViewSize / 12;
+}
+
 std::vector<uint8_t> Descriptor::without_sidesteps() const {
   if (featureless()) return {kDescriptorVersion, 0};
   std::vector<uint8_t> bytes(kHeaderBytes + kPackedViewBytes);

@@ -41,6 +41,8 @@ class Descriptor {
   bool has_sidesteps() const { return views_ == kViews; }
   // A descriptor without the sidesteps gives its own view for each of them.
   View view(int index) const;
+  // Whether both show the very same picture, as when a video repeats a frame. Sensor noise is more.
+  bool repeats(const Descriptor& other) const;
   // All that a taught frame needs.
   std::vector<uint8_t> without_sidesteps() const;
 

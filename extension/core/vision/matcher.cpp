@@ -18,15 +18,19 @@ namespace {
 
 // With no more frames than this to choose from, each is compared in full.
 constexpr int64_t kFramesWithoutShortlist = 400;
+constexpr double kSamePlaceMetres = 0.5;
+constexpr double kSamePlaceRadians = 0.5;
 
 // Turns a similarity into the ratio by which it favours being at a place over being elsewhere.
 class Evidence {
  public:
-  explicit Evidence(double frames)
+  // `seen` counts the window's frames that have features, and `distinct` those of them that are no repeat.
+  Evidence(double seen, double distinct, const Appearance& route)
       // Neighbouring frames err together, so many of them say less each than one alone.
-      : weight_(60 / std::pow(frames, 0.6)),
-        // A single frame gets the benefit of the doubt that a longer window averages away.
-        even_(0.22 - 0.055 / std::sqrt(frames)) {}
+      : weight_(60 / std::pow(distinct, 0.7)),
+        // Where a route's own places look alike, so will those of the corridor next to it. A single
+        // frame gets the benefit of the doubt that a longer window averages away.
+        even_(std::clamp(0.09 + 2 * route.monotony(), 0.22, 0.5) - 0.055 / std::sqrt(seen)) {}
 
   double ratio(double similarity) const { return std::exp(weight_ * (std::min(similarity, 1.0) - even_)); }
 
@@ -65,7 +69,8 @@ std::vector<double> weigh_frames(const Probe& probe, const Appearance& route, in
 }
 
 struct Verdict {
-  std::vector<double> odds;  // of each frame of the stretch
+  Stretch stretch;
+  std::vector<double> odds;  // of each of its frames
   double odds_gone = 0;
 };
 
@@ -82,7 +87,7 @@ Verdict follow_window(const Probes& probes, const Stretch& stretch, const Eviden
     belief.weigh(earliest(i) - start,
                  weigh_frames(*probes[i], *stretch.route, earliest(i), stretch.last, evidence));
   }
-  Verdict verdict{.odds = {}, .odds_gone = belief.odds_gone()};
+  Verdict verdict{.stretch = stretch, .odds = {}, .odds_gone = belief.odds_gone()};
   for (int frame = stretch.first; frame <= stretch.last; ++frame)
     verdict.odds.push_back(belief.odds_at(frame - start));
   return verdict;
@@ -114,6 +119,51 @@ bool lost_sight(std::span<const Descriptor> window) {
   return std::ranges::all_of(window.last(window.size() / 2 + 1), &Descriptor::featureless);
 }
 
+// A repeated frame is no move, and no more evidence.
+std::vector<Descriptor> without_repeats(std::span<const Descriptor> window) {
+  std::vector<Descriptor> distinct;
+  for (const Descriptor& frame : window) {
+    if (distinct.empty() || !frame.repeats(distinct.back())) distinct.push_back(frame);
+  }
+  return distinct;
+}
+
+double count_seen(std::span<const Descriptor> window) {
+  return static_cast<double>(std::ranges::count(window, false, &Descriptor::featureless));
+}
+
+// Routes that share a corridor, and a route that passes twice, have frames that are one place.
+bool same_place(const Stretch& one, int frame, const Stretch& another, int other_frame) {
+  if (one.route == another.route && std::abs(frame - other_frame) <= one.route->blur()) return true;
+  if (!one.floor || one.floor != another.floor) return false;
+  const std::optional<Pose>& here = one.poses[frame];
+  const std::optional<Pose>& there = another.poses[other_frame];
+  return here && there && distance(here->position(), there->position()) < kSamePlaceMetres &&
+         std::abs(wrap_angle(here->yaw - there->yaw)) < kSamePlaceRadians;
+}
+
+Match best_of(const std::vector<Verdict>& verdicts) {
+  const Stretch* best = nullptr;
+  Peak top;
+  for (const Verdict& verdict : verdicts) {
+    const Peak peak = highest_peak(verdict.odds, verdict.stretch.route->blur());
+    if (peak.odds <= top.odds) continue;
+    best = &verdict.stretch;
+    top = {peak.odds, best->first + peak.middle};
+  }
+  if (best == nullptr) return {};
+  double odds_for = 0;
+  double all_odds = 1;
+  for (const auto& [stretch, odds, odds_gone] : verdicts) {
+    all_odds += odds_gone;
+    for (int i = 0; i < stretch.size(); ++i) {
+      all_odds += odds[i];
+      if (same_place(*best, top.middle, stretch, stretch.first + i)) odds_for += odds[i];
+    }
+  }
+  return {best->route, top.middle, odds_for / all_odds};
+}
+
 }  // namespace
 
 Match match_window(std::span<const Descriptor> window, std::span<const Stretch> stretches) {
@@ -122,30 +172,21 @@ Match match_window(std::span<const Descriptor> window, std::span<const Stretch> 
                 fmt::format("a window of {} frames is over the limit of {}", window.size(), kLongestWindow));
   }
   if (window.empty() || lost_sight(window)) return {};
-  const Evidence evidence(static_cast<double>(std::ranges::count(window, false, &Descriptor::featureless)));
+  const std::vector<Descriptor> distinct = without_repeats(window);
   int64_t choices = 0;
   for (const Stretch& stretch : stretches) choices += stretch.size();
   const std::vector<Stretch> likely = choices > kFramesWithoutShortlist
-                                          ? shortlist(window, stretches)
+                                          ? shortlist(distinct, stretches)
                                           : std::vector(stretches.begin(), stretches.end());
-  Match best;
-  double best_odds = 0;
-  double all_odds = 1;
+  std::vector<Verdict> verdicts;
   Probes probes;
   for (size_t i = 0; i < likely.size(); ++i) {
     const Appearance& route = *likely[i].route;
-    if (i == 0 || likely[i - 1].route != &route) probes = make_probes(window, route);
-    const Verdict verdict = follow_window(probes, likely[i], evidence, 1 / static_cast<double>(choices));
-    all_odds += verdict.odds_gone;
-    for (const double odds : verdict.odds) all_odds += odds;
-    const Peak peak = highest_peak(verdict.odds, route.blur());
-    if (peak.odds <= best_odds) continue;
-    best_odds = peak.odds;
-    best.route = &route;
-    best.frame = likely[i].first + peak.middle;
+    if (i == 0 || likely[i - 1].route != &route) probes = make_probes(distinct, route);
+    const Evidence evidence(count_seen(window), count_seen(distinct), route);
+    verdicts.push_back(follow_window(probes, likely[i], evidence, 1 / static_cast<double>(choices)));
   }
-  best.confidence = best_odds / all_odds;
-  return best;
+  return best_of(verdicts);
 }
 
 }  // namespace errand::vision

@@ -20,6 +20,18 @@ constexpr std::array<int32_t, kViews> kViewCosts = {0, product_of(0.02F), produc
 constexpr int32_t kTurnCost = product_of(0.02F);
 constexpr int32_t kStripShiftCost = product_of(0.01F);
 
+// The whole frame may be turned by a column, and each strip moved by one more.
+int32_t best_fit(const StripProducts::value_type& strips) {
+  int32_t best = INT32_MIN;
+  for (int turn = 1; turn < kShifts - 1; ++turn) {
+    int32_t sum = turn == kWidestShift ? 0 : -kTurnCost;
+    for (const auto& strip : strips)
+      sum += std::max(strip[turn], std::max(strip[turn - 1], strip[turn + 1]) - kStripShiftCost);
+    best = std::max(best, sum);
+  }
+  return best;
+}
+
 }  // namespace
 
 Probe::Probe(const Descriptor& descriptor, const Background& background) {
@@ -30,21 +42,19 @@ Probe::Probe(const Descriptor& descriptor, const Background& background) {
   }
 }
 
-// The whole frame may be turned by a column, and each strip moved by one more.
 float Probe::similarity(const Pattern& taught) const {
   StripProducts products;
   multiply_strips(taught, views_, products);
   int32_t best = INT32_MIN;
-  for (int view = 0; view < kViews; ++view) {
-    for (int turn = 1; turn < kShifts - 1; ++turn) {
-      int32_t sum = -kViewCosts[view] - (turn == kWidestShift ? 0 : kTurnCost);
-      for (const auto& strip : products[view]) {
-        sum += std::max(strip[turn], std::max(strip[turn - 1], strip[turn + 1]) - kStripShiftCost);
-      }
-      best = std::max(best, sum);
-    }
-  }
+  for (int view = 0; view < kViews; ++view)
+    best = std::max(best, best_fit(products[view]) - kViewCosts[view]);
   return static_cast<float>(best) / kUnitProduct;
+}
+
+float Probe::own_similarity(const Pattern& taught) const {
+  StripProducts products;
+  multiply_strips(taught, views_, products);
+  return static_cast<float>(best_fit(products[kOwnView])) / kUnitProduct;
 }
 
 }  // namespace errand::vision

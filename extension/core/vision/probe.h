@@ -12,6 +12,8 @@ class Probe {
 
   // About 0.2 for unrelated places, and at most about 1.
   float similarity(const Pattern& taught) const;
+  // Of the frame as it was taken, without the price that similarity() puts on that.
+  float own_similarity(const Pattern& taught) const;
 
  private:
   PaddedViews views_{};

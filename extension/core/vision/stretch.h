@@ -1,5 +1,8 @@
 #pragma once
 
+#include <optional>
+
+#include "core/base/geometry.h"
 #include "core/vision/appearance.h"
 
 namespace errand::vision {
@@ -11,6 +14,9 @@ struct Stretch {
   int last = 0;
   // How many of the route's frames the robot is expected to pass from one frame of its own to the next.
   double step = 1;
+  // If the route lies on a floor: which, and the pose of each of its frames.
+  std::optional<int64_t> floor = std::nullopt;
+  std::span<const std::optional<Pose>> poses = {};
 
   int size() const { return last - first + 1; }
 };

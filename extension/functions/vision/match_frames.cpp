@@ -43,13 +43,16 @@ FrameSearch search_arguments(const pg::Call& call) {
   return search;
 }
 
-vision::Stretch stretch_of(const RouteAppearance& route, const FrameSearch& search) {
+vision::Stretch stretch_of(const RouteAppearance& route, std::optional<int64_t> floor_id,
+                           const FrameSearch& search) {
   const std::vector<double>& positions = route->positions;
   const double step = search.spacing ? *search.spacing / route->spacing() : 1;
   return {.route = &route->form,
           .first = static_cast<int>(std::ranges::lower_bound(positions, search.from) - positions.begin()),
           .last = static_cast<int>(std::ranges::upper_bound(positions, search.to) - positions.begin()) - 1,
-          .step = std::min(step, static_cast<double>(positions.size()))};
+          .step = std::min(step, static_cast<double>(positions.size())),
+          .floor = floor_id,
+          .poses = route->poses};
 }
 
 }  // namespace
@@ -64,7 +67,8 @@ ERRAND_FUNCTION(errand_match_frames) {
   std::vector<vision::Stretch> stretches;
   for (const CameraRoute& route : routes) {
     poll_cancel();
-    const vision::Stretch stretch = stretch_of(compiled.emplace_back(appearance_of(route)), search);
+    const vision::Stretch stretch =
+        stretch_of(compiled.emplace_back(appearance_of(route)), route.floor_id, search);
     if (stretch.size() > 0) stretches.push_back(stretch);
   }
   const vision::Match match = vision::match_window(window, stretches);

@@ -17,23 +17,28 @@ using CompiledAppearance = CompiledRoute<vision::Appearance>;
 using CompiledProjections = CompiledRoute<vision::ProjectionArrays>;
 
 CameraRoute camera_route_from(const pg::Row& row) {
-  return {row[0].integer(), row[1].text(), row[2].real(), row[3].real(), row[4].real()};
+  return {row[0].integer(), row[1].text(), row[2].real(),
+          row[3].real(),    row[4].real(), row[5].integer_or_none()};
 }
 
 RouteAppearance load_appearance(const CameraRoute& route) {
   static pg::Query frames(
-      "SELECT position, descriptor FROM errand.route_frame WHERE route_id = $1 AND descriptor IS NOT NULL "
+      "SELECT position, descriptor, location, yaw FROM errand.route_frame WHERE route_id = $1 AND descriptor "
+      "IS NOT NULL "
       "ORDER BY position");
   std::vector<double> positions;
+  std::vector<std::optional<Pose>> poses;
   std::deque<std::vector<uint8_t>> held;
   std::vector<vision::Descriptor> descriptors;
   frames.for_each({route.id}, [&](const pg::Row& row) {
     positions.push_back(row[0].real());
+    const std::optional<Point> at = row[2].point_or_none();
+    poses.push_back(at ? std::optional(Pose{at->x, at->y, row[3].real()}) : std::nullopt);
     const pg::Bytes bytes = row[1].bytes();
     descriptors.push_back(taught_descriptor(route, held.emplace_back(bytes.begin(), bytes.end())));
   });
   return std::make_shared<CompiledAppearance>(
-      CompiledAppearance{std::move(positions), vision::Appearance(descriptors)});
+      CompiledAppearance{std::move(positions), vision::Appearance(descriptors), std::move(poses)});
 }
 
 RouteProjections load_projections(const CameraRoute& route) {
@@ -64,7 +69,8 @@ std::shared_ptr<Compiled> cached_route(const char* kind, const CameraRoute& rout
 
 CameraRoute camera_route_named(const std::string& name) {
   static pg::Query by_name(
-      "SELECT id, name, inset, field_of_view, wall_distance FROM errand.camera_route WHERE name = $1");
+      "SELECT id, name, inset, field_of_view, wall_distance, floor_id FROM errand.camera_route WHERE name = "
+      "$1");
   if (const pg::Rows rows = by_name.read({name}); !rows.empty()) return camera_route_from(rows[0]);
   std::vector<std::string> names;
   for (const CameraRoute& route : all_camera_routes()) names.push_back(route.name);
@@ -74,7 +80,7 @@ CameraRoute camera_route_named(const std::string& name) {
 
 std::vector<CameraRoute> all_camera_routes() {
   static pg::Query all(
-      "SELECT id, name, inset, field_of_view, wall_distance FROM errand.camera_route ORDER BY id");
+      "SELECT id, name, inset, field_of_view, wall_distance, floor_id FROM errand.camera_route ORDER BY id");
   std::vector<CameraRoute> routes;
   for (const pg::Row& row : all.read()) routes.push_back(camera_route_from(row));
   return routes;

@@ -1,9 +1,11 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
+#include "core/base/geometry.h"
 #include "core/vision/appearance.h"
 #include "core/vision/projection.h"
 
@@ -16,6 +18,7 @@ struct CameraRoute {
   double inset = 0;
   double field_of_view = 0;
   double wall_distance = 0;
+  std::optional<int64_t> floor_id;
 };
 
 CameraRoute camera_route_named(const std::string& name);
@@ -26,6 +29,7 @@ template <typename Form>
 struct CompiledRoute {
   std::vector<double> positions;  // ascending
   Form form;
+  std::vector<std::optional<Pose>> poses = {};  // only the default method needs them
 
   // The mean distance between frames, or 1 where there is none.
   double spacing() const {
@@ -33,7 +37,9 @@ struct CompiledRoute {
                ? 1
                : (positions.back() - positions.front()) / static_cast<double>(positions.size() - 1);
   }
-  size_t bytes() const { return positions.size() * sizeof(double) + form.bytes(); }
+  size_t bytes() const {
+    return positions.size() * sizeof(double) + poses.size() * sizeof(poses[0]) + form.bytes();
+  }
 };
 
 using RouteAppearance = std::shared_ptr<const CompiledRoute<vision::Appearance>>;

@@ -93,5 +93,56 @@ TEST(Matcher, BridgesAShortGapAndGivesUpOnALongOne) {
   EXPECT_EQ(match_on(window).confidence, 0);
 }
 
+TEST(Matcher, TakesARepeatedFrameForNoMove) {
+  Camera camera;
+  const std::vector<Descriptor> frames = camera.drive({30, 0.2, 0}, 0.1, 4);
+  const Match stuttering =
+      match_on(std::vector{frames[0], frames[1], frames[1], frames[2], frames[3], frames[3], frames[3]});
+  EXPECT_EQ(stuttering.frame, match_on(frames).frame);
+  EXPECT_TRUE(frames[0].repeats(frames[0]));
+  EXPECT_FALSE(frames[0].repeats(frames[1]));
+}
+
+TEST(Matcher, SeldomTakesAnotherCorridorOfTheSameStyleForItsOwn) {
+  Camera camera;
+  int answered = 0;
+  for (uint64_t decor = 2; decor < 12; ++decor)
+    answered += match_on(camera.drive({5, 0, 0}, 0.1, 10, decor)).confidence >= kLeastConfidence ? 1 : 0;
+  EXPECT_LE(answered, 1);
+}
+
+TEST(Matcher, IsUnsureBetweenTwinsUnlessTheyLieInOnePlace) {
+  Camera camera;
+  const std::vector<Descriptor> frames = camera.drive({}, 0.1, 60);
+  const Appearance one(frames);
+  const Appearance twin(frames);
+  std::vector<std::optional<Pose>> poses(frames.size());
+  for (size_t i = 0; i < poses.size(); ++i) poses[i] = Pose{0.1 * static_cast<double>(i), 0, 0};
+  const auto confidence = [&](int64_t twins_floor) {
+    return match_window(
+               std::span(frames).subspan(20, 10),
+               std::vector<Stretch>{{&one, 0, 59, 1, 1, poses}, {&twin, 0, 59, 1, twins_floor, poses}})
+        .confidence;
+  };
+  EXPECT_LT(confidence(2), kLeastConfidence);
+  EXPECT_GT(confidence(1), 0.95);
+}
+
+TEST(Stances, GiveTheSidestepAndTheTurn) {
+  Camera camera;
+  for (const auto& [left, yaw] :
+       {std::pair(-0.3, 0.0), {0.3, 0.0}, {0.0, -0.15}, {0.0, 0.15}, {-0.3, -0.15}}) {
+    Stance mean;
+    for (int x = 0; x < 5; ++x) {
+      const Stance stance = find_stance(camera.take(corridor_view({x * 3.0, left, yaw}, 1)),
+                                        camera.take(corridor_view({x * 3.0, 0, 0}, 1)));
+      mean.sidestep += stance.sidestep / 5;
+      mean.turn += stance.turn / 5;
+    }
+    EXPECT_NEAR(mean.sidestep, left, 0.1) << yaw;
+    EXPECT_NEAR(mean.turn * kRenderedFieldOfView, yaw, 0.06) << left;
+  }
+}
+
 }  // namespace
 }  // namespace errand::vision
