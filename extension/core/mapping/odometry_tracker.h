@@ -11,6 +11,7 @@ class OdometryTracker {
   explicit OdometryTracker(const Calibration& calibration) : calibration_(calibration) {}
 
   const Calibration& calibration() const { return calibration_; }
+  const Pose& odometry() const { return odometry_; }
   const Pose& on_map() const { return on_map_; }
 
   void reset(const Pose& odometry, const Pose& on_map);

@@ -15,7 +15,14 @@ Message CalibratedDriver::for_odometry(Message request) {
   if (op == "turn") request.set("angle", request.number("angle") / tracker_.calibration().beta);
   if (op == "advance") request.set("distance", request.number("distance") / tracker_.calibration().alpha);
   if (op == "follow" && anchored_) request.set("path", tracker_.odometry_for(request.points("path")));
-  if (op == "set_pose" || op == "ride") anchored_ = false;
+  if (op == "set_pose" && anchored_) {
+    // The driver may be on a path in its odometry's frame, so it is moved by the correction within that.
+    const Pose on_map = request.pose("pose");
+    const Pose odometry = tracker_.odometry().to_parent(tracker_.on_map().to_local(on_map));
+    tracker_.reset(odometry, on_map);
+    request.set("pose", odometry);
+  }
+  if (op == "ride") anchored_ = false;
   if ((op == "pick" || op == "drop") && anchored_ && request.has("location")) {
     request.set("location", tracker_.seen_by_odometry(request.point("location")));
   }

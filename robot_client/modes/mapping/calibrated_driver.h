@@ -24,7 +24,7 @@ class CalibratedDriver : public Driver {
   std::unique_ptr<Driver> raw_;
   mapping::OdometryTracker tracker_;
   bool correcting_ = false;
-  // False while its odometry is being set to a pose on the map: at the start, by set_pose, or in a lift.
+  // False while its odometry is being set to a pose on the map: at the start, or in a lift.
   bool anchored_ = false;
 };
 
