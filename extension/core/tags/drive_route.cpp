@@ -58,12 +58,15 @@ std::vector<RouteStep> drive_route(const TagGraph& graph, const Obstacles& obsta
 
   // Both ends are given, however close to something they lie.
   const double margin = kSlipMargin * graph.spacing(*start);
-  TagRouter roomy(graph, obstacles, radius);
-  roomy.keep_margin(margin, *start, end);
-  const std::vector<RouteStep> safer = roomy.route(*start, from.yaw, end);
-  if (!safer.empty() &&
-      safer.back().distance_so_far <= kLongestDetour * steps.back().distance_so_far + 2 * margin) {
-    steps = safer;
+  // A robot that slips off the outermost tags has nothing to tell it so.
+  for (const bool off_rim : {true, false}) {
+    TagRouter roomy(graph, obstacles, radius);
+    roomy.keep_margin(margin, off_rim, *start, end);
+    std::vector<RouteStep> safer = roomy.route(*start, from.yaw, end);
+    if (!safer.empty() &&
+        safer.back().distance_so_far <= kLongestDetour * steps.back().distance_so_far + 2 * margin) {
+      return safer;
+    }
   }
   return steps;
 }

@@ -1,6 +1,7 @@
 #include "core/tags/pilot.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace errand::tags {
 namespace {
@@ -14,6 +15,9 @@ constexpr double kPassed = 0.15;    // So near to a tag, aim for the next.
 constexpr double kLongSilence = 3;  // Two diagonals: one unread tag is no cause for alarm.
 constexpr double kImplausible = 2;  // A tag so far from the belief means the robot was moved.
 constexpr double kProbeLength = 3;
+constexpr double kOffTheTags = 14;  // So long without any tag, the robot has left them.
+constexpr double kSpiralPitch = 3;
+constexpr double kWidestSpiral = 30;
 
 constexpr double kWorthTurning = 0.15;  // Radians. Every turn adds error of its own.
 constexpr double kTwoTagYawError = 0.45;
@@ -103,15 +107,34 @@ void Pilot::step_towards(Point target) {
 bool Pilot::relocate() {
   ++counts_.relocations;
   for (int probes = 0; probes < kMostProbes && !stopped_ && !located_; ++probes) {
-    turn(kProbeTurn);
-    located_ = probe();
+    if (counts_.advanced - advanced_at_last_tag_ < kOffTheTags * spacing()) {
+      turn(kProbeTurn);
+      located_ = probe(read());
+    } else if (const std::optional<Landmark> tag = spiral_to_a_tag()) {
+      located_ = probe(tag);
+    } else {
+      break;
+    }
   }
   return located_;
 }
 
+// Where no wall bounds the tags, probes would drift away from them. A spiral passes ever further out on
+// all sides, and the errors of its many small turns mostly cancel.
+std::optional<Landmark> Pilot::spiral_to_a_tag() {
+  double turn_due = 0;
+  for (double radius = kSpiralPitch; radius < kWidestSpiral && !stopped_;) {
+    turn_due += kStep / radius;
+    radius += kSpiralPitch * kStep / radius / (2 * std::numbers::pi);
+    if (turn_due > kWorthTurning) turn(std::exchange(turn_due, 0));
+    advance();
+    if (std::optional<Landmark> tag = read()) return tag;
+  }
+  return std::nullopt;
+}
+
 // Drives straight until it has read two different tags.
-bool Pilot::probe() {
-  std::optional<Landmark> first = read();
+bool Pilot::probe(std::optional<Landmark> first) {
   for (double silence = 0; silence < kProbeLength && !stopped_; silence += kStep) {
     advance();
     const std::optional<Landmark> tag = read();
@@ -148,6 +171,7 @@ std::optional<Landmark> Pilot::read() {
   }
   if (nearest) {
     last_tag_ = nearest;
+    advanced_at_last_tag_ = counts_.advanced;
     if (off_belief(*nearest) > kImplausible * spacing()) located_ = false;
     if (located_) {
       belief_.read_tag(nearest->at, kReadRange * spacing());

@@ -63,7 +63,8 @@ class Pilot {
   LegEnd follow(const std::vector<Landmark>& route);
   void step_towards(Point target);
   bool relocate();
-  bool probe();
+  bool probe(std::optional<Landmark> first);
+  std::optional<Landmark> spiral_to_a_tag();
   void turn(double angle);
   void advance();
   // The position tag under the robot, if it reads one.
@@ -74,6 +75,7 @@ class Pilot {
   Guide& guide_;
   PoseBelief belief_;
   std::optional<Landmark> last_tag_;
+  double advanced_at_last_tag_ = 0;
   bool located_ = true;
   bool stopped_ = false;
   TripCounts counts_;

@@ -16,6 +16,7 @@ constexpr double kLengthTie = 1e-7;
 // A turn on the way outweighs the one at the start, which only breaks the remaining ties.
 constexpr uint32_t kTurnOnTheWay = 2;
 constexpr uint32_t kTurnAtStart = 1;
+constexpr uint32_t kRimNeighbours = 5;
 
 bool same_way(Point a, Point b) {
   return std::abs(cross(a, b)) <= 1e-6 * dot(a, b);
@@ -68,8 +69,9 @@ TagRouter::TagRouter(const TagGraph& graph, const Obstacles& obstacles, double r
       radius_(radius),
       verdicts_(graph.hop_count() / 2, Verdict::untested) {}
 
-void TagRouter::keep_margin(double margin, uint32_t start, uint32_t goal) {
+void TagRouter::keep_margin(double margin, bool off_rim, uint32_t start, uint32_t goal) {
   margin_ = margin;
+  off_rim_ = off_rim;
   without_margin_ = {start, goal};
 }
 
@@ -79,7 +81,11 @@ bool TagRouter::passable(uint32_t from, Hop hop) {
     ++tests_;
     const bool at_an_end =
         std::ranges::any_of(without_margin_, [&](uint32_t end) { return end == from || end == hop.to; });
+    const auto on_rim = [&](uint32_t tag) {
+      return graph_.end_hop(tag) - graph_.first_hop(tag) <= kRimNeighbours;
+    };
     const bool clear =
+        (!off_rim_ || at_an_end || !(on_rim(from) || on_rim(hop.to))) &&
         obstacles_.clear(graph_.at(from), graph_.at(hop.to), at_an_end ? radius_ : radius_ + margin_);
     verdict = clear ? Verdict::clear : Verdict::blocked;
   }

@@ -26,8 +26,9 @@ class TagRouter {
  public:
   TagRouter(const TagGraph& graph, const Obstacles& obstacles, double radius);
 
-  // Before any search: hops keep this much further off, except those that touch one of two tags.
-  void keep_margin(double margin, uint32_t start, uint32_t goal);
+  // Before any search: hops keep this much further off, except those that touch one of two tags. With
+  // `off_rim` they also avoid the outermost tags.
+  void keep_margin(double margin, bool off_rim, uint32_t start, uint32_t goal);
 
   // The shortest route and, of those, one with the fewest turns. Empty when there is none.
   std::vector<RouteStep> route(uint32_t start, double heading, uint32_t goal, Method method = Method::a_star);
@@ -47,6 +48,7 @@ class TagRouter {
   const Obstacles& obstacles_;
   double radius_;
   double margin_ = 0;
+  bool off_rim_ = false;
   std::array<uint32_t, 2> without_margin_{};
   std::vector<Verdict> verdicts_;
   int64_t tests_ = 0;

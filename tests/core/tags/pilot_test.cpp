@@ -117,6 +117,21 @@ TEST_F(PilotTest, FindsItselfWhenPutDownSomewhereElse) {
   }
 }
 
+TEST_F(PilotTest, ComesBackToTagsThatNoWallSurrounds) {
+  room.obstacles = Obstacles({});
+  double advanced = 0;
+  for (int seed = 0; seed < 250; ++seed) {
+    Walker walker(room, {0, 0, 0}, seed);
+    Pilot pilot(walker, guide, {0, 0, 0});
+    for (const Point corner : {Point{4.5, 0}, Point{4.5, 4}, Point{0, 4}, Point{0, 0}}) {
+      ASSERT_EQ(pilot.go_to(corner), TripEnd::arrived) << "seed " << seed;
+      ASSERT_LE(distance(walker.pose.position(), corner), kTagRange) << "seed " << seed;
+    }
+    advanced += pilot.counts().advanced;
+  }
+  EXPECT_LT(advanced / 250, 1.5 * 17);
+}
+
 TEST_F(PilotTest, GivesUpWithADeadReader) {
   Walker walker(room, kStart, 1);
   walker.deaf = true;
