@@ -1,9 +1,21 @@
 -- Planning a search, asking for one, and what a searching robot writes back.
 
-CREATE OR REPLACE FUNCTION _plan_search(robot_id bigint, object_ids bigint[], by_tags boolean, most_spots integer DEFAULT NULL)
+CREATE OR REPLACE FUNCTION _search_tour(robot_id bigint, object_ids bigint[], by_tags boolean, most_spots integer DEFAULT NULL)
 RETURNS TABLE (seq integer, object_id bigint, place_id bigint, geom geometry, chance float8, visit integer, area geometry,
                agg_cost float8, floor_id bigint)
 AS 'MODULE_PATHNAME', 'errand_plan_search' LANGUAGE c STABLE PARALLEL SAFE ROWS 40;
+COMMENT ON FUNCTION _search_tour IS 'The spots of a search in their order. Those on the floor are rectangles.';
+
+CREATE OR REPLACE FUNCTION _plan_search(robot_id bigint, object_ids bigint[], by_tags boolean, most_spots integer DEFAULT NULL)
+RETURNS TABLE (seq integer, object_id bigint, place_id bigint, geom geometry, chance float8, visit integer, area geometry,
+               agg_cost float8, floor_id bigint)
+LANGUAGE sql STABLE PARALLEL SAFE ROWS 40 SET search_path FROM CURRENT SET jit = off AS $$
+  SELECT s.seq, s.object_id, s.place_id, s.geom, s.chance, s.visit,
+    coalesce((SELECT ST_CollectionExtract(ST_Intersection(s.area, p.footprint), 3) FROM place p
+              WHERE p.id = s.place_id AND p.kind <> 'furniture' AND ST_Dimension(p.footprint) = 2), s.area),
+    s.agg_cost, s.floor_id
+  FROM _search_tour(robot_id, object_ids, by_tags, most_spots) s
+$$;
 COMMENT ON FUNCTION _plan_search IS 'plan_search by ids.';
 
 CREATE OR REPLACE FUNCTION _searches_by_tags(robot_id bigint) RETURNS boolean
@@ -53,18 +65,25 @@ LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off AS $$
              ORDER BY NOT o.missing, o.robot_id IS NOT NULL, o.id LIMIT 1) sought ON true,
   -- A robot that can get to only an unlikely corner must not underbid one that can search it all.
   LATERAL (SELECT sum(s.chance * s.agg_cost) + 1000 * (1 - sum(s.chance)) AS cost
-           FROM _plan_search(me.id, array_remove(ARRAY[sought.id], NULL), _searches_by_tags(me.id), 8) s) tour
+           FROM _search_tour(me.id, array_remove(ARRAY[sought.id], NULL), _searches_by_tags(me.id), 8) s) tour
   WHERE me.id = _quote_search.robot_id
 $$;
 COMMENT ON FUNCTION _quote_search IS 'Prices a search by the expected distance over its likeliest spots.';
 
+CREATE OR REPLACE FUNCTION _checked_look(location geometry) RETURNS geometry
+LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE SET search_path FROM CURRENT AS $$
+  SELECT CASE WHEN ST_Dimension(location) = 2 AND _is_floor_geometry(location) THEN ST_Envelope(location)
+              ELSE _checked_point(location) END
+$$;
+COMMENT ON FUNCTION _checked_look IS 'The bounds of an area, or else a finite point.';
+
 CREATE OR REPLACE FUNCTION report_vain_look(object text, place text, location geometry DEFAULT NULL) RETURNS void
 LANGUAGE sql SECURITY DEFINER SET search_path FROM CURRENT AS $$
   INSERT INTO vain_look (object_id, place_id, location)
-  SELECT sought, holder, _to_place(holder, _checked_point(location))
+  SELECT sought, holder, _to_place(holder, _checked_look(location))
   FROM _seen_object_id(object) sought, _place_id(place) holder WHERE num_nulls(sought, holder) = 0
 $$;
-COMMENT ON FUNCTION report_vain_look IS 'Records that someone looked for an object in a place, or on the floor at a location in it, and it was not there.';
+COMMENT ON FUNCTION report_vain_look IS 'Records that someone looked for an object in a place, or on its floor at a point or in an area, and it was not there.';
 
 CREATE OR REPLACE FUNCTION record_vain_look(robot text, task bigint, token bigint, place_id bigint, location geometry)
 RETURNS void LANGUAGE plpgsql STRICT SECURITY DEFINER SET search_path FROM CURRENT AS $$
@@ -72,7 +91,7 @@ DECLARE
   held task := _held_task(robot, task, token);
 BEGIN
   INSERT INTO vain_look (object_id, place_id, location)
-  SELECT o.id, p.id, _to_place(p.id, _checked_point(record_vain_look.location))
+  SELECT o.id, p.id, _to_place(p.id, _checked_look(record_vain_look.location))
   FROM object o, place p WHERE o.id = held.object_id AND p.id = record_vain_look.place_id;
 END
 $$;
@@ -127,6 +146,10 @@ LANGUAGE sql STABLE STRICT PARALLEL SAFE SET search_path FROM CURRENT AS $$
   SELECT _to_floor(id, footprint) FROM above WHERE footprint IS NOT NULL
 $$;
 COMMENT ON FUNCTION _footprint_around IS 'The footprint of a place or else of what holds it, in floor coordinates.';
+
+CREATE OR REPLACE FUNCTION _middle_of(place_id bigint) RETURNS geometry
+LANGUAGE sql STABLE STRICT PARALLEL SAFE RETURN ST_PointOnSurface(_footprint_around(place_id));
+COMMENT ON FUNCTION _middle_of IS 'A point that stands for a place, also for a drawer without a footprint.';
 
 CREATE OR REPLACE FUNCTION record_reading(robot text, task bigint, token bigint, tag text, floor_id bigint,
                                           location geometry, error float8) RETURNS void

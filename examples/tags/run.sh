@@ -27,4 +27,5 @@ echo "It really lies on the floor by the shelf. The fetch turns into a search:"
 task=$(sql -Atc "SELECT errand.request_fetch('Notebook', 'Lab tray', robot => 'walker')")
 errand-robot --name walker --sim --sim-object Notebook=3.7,3.5 --until-idle 2>&1 | { grep -v ': trip: ' || true; }
 sql -c "SELECT id, state, robot, object, place, reason FROM errand.task_status WHERE id = $task"
+sql -Atc "SELECT errand.draw('Tag floor', $task)" >search.svg
 [ "$(sql -Atc "SELECT state FROM errand.task_status WHERE id = $task")" = "done" ]

@@ -23,12 +23,12 @@ CREATE TABLE vain_look (
   object_id bigint NOT NULL REFERENCES object ON DELETE CASCADE,
   place_id bigint NOT NULL REFERENCES place ON DELETE CASCADE,
   looked_at timestamptz NOT NULL DEFAULT now() CONSTRAINT vain_look_time_is_finite CHECK (isfinite(looked_at)),
-  location geometry(Point, 0) CONSTRAINT vain_look_location_is_finite CHECK (_is_floor_geometry(location))
+  location geometry(Geometry, 0) CONSTRAINT vain_look_location_is_finite CHECK (_is_floor_geometry(location))
 );
 CREATE INDEX ON vain_look (object_id, looked_at);
 CREATE INDEX ON vain_look (place_id);
 COMMENT ON TABLE vain_look IS 'Where an object was looked for and not found. That lowers the spot''s chance until it is seen again.';
-COMMENT ON COLUMN vain_look.location IS 'In a room, a point of the patch of floor that was swept. Without one, the whole place.';
+COMMENT ON COLUMN vain_look.location IS 'In a room, the area that was swept, or a point for the square metre around it. Without one, the whole place.';
 
 CREATE TABLE fixed_reader (
   place_id bigint PRIMARY KEY REFERENCES place ON DELETE CASCADE,

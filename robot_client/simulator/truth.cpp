@@ -60,9 +60,9 @@ const Scene& Simulation::scene() {
 
 std::vector<TrueObject> Simulation::objects() {
   std::vector<TrueObject> found;
-  for (const connection::Row row : db().query("SELECT id, name, tag, floor_id, location::bytea FROM "
-                                              "errand.object_locations WHERE robot_id IS NULL "
-                                              "ORDER BY id")) {
+  for (const connection::Row row : db().query(R"(
+      SELECT id, name, tag, floor_id, coalesce(location, errand._middle_of(place_id))::bytea AS location
+      FROM errand.object_locations WHERE robot_id IS NULL ORDER BY id)")) {
     TrueObject object{row["id"].integer(), row["name"].text(), row["tag"].optional_text().value_or(""), {}};
     auto moved = setup_.displaced.find(object.tag);
     if (moved == setup_.displaced.end()) moved = setup_.displaced.find(object.name);

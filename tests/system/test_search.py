@@ -48,10 +48,11 @@ def chances(db, name="Keys"):
 
 def test_the_plan_follows_the_evidence(office):
     before = chances(office)
-    assert before["Desk"] > before["Shelf"] > before["Tray"] and 0.9 < sum(before.values()) <= 1 + 1e-9
+    assert before["Desk"] > before["Shelf"] > before["Tray"]
+    assert sum(before.values()) == pytest.approx(1)
     plan = office.rows("""SELECT place, ST_Distance(geom, ST_MakeEnvelope(2, 3, 3.6, 3.8))
                           FROM errand.plan_search('porter', '{Keys}')
-                          WHERE place = 'Office' ORDER BY chance DESC""")
+                          WHERE place = 'Office' ORDER BY chance / ST_Area(area) DESC""")
     assert plan[0][1] < 0.5, "the likeliest floor is beside the desk"
 
     office.execute("""INSERT INTO errand.vain_look (object_id, place_id)
@@ -110,6 +111,38 @@ def test_a_search_that_finds_nothing_lists_the_places_tried(office):
     tried = set(reason.split("tried ")[1].split(", "))
     assert tried == {"Desk", "Shelf", "Tray", "the floor of Office", "the floor of Store"}
     assert office.value("SELECT missing FROM errand.object WHERE tag = 'k'")
+
+
+def test_a_closed_room_does_not_make_its_object_missing(office):
+    office.execute("""SELECT errand.report_sighting('k', 'Shelf'), errand.set_closed('Store', true);
+                      SELECT errand.request_search('Keys')""")
+    state, reason = work(office)
+    assert state == "failed" and "Desk" in reason and "Shelf" not in reason
+    assert not office.value("SELECT missing FROM errand.object WHERE tag = 'k'")
+
+
+def test_an_object_in_a_drawer_without_a_footprint_is_found(office):
+    office.execute("""SELECT errand.add_place('Drawer', 'furniture', 'Desk');
+                      SELECT errand.report_sighting('k', 'Drawer'); SELECT errand.request_search('Keys')""")
+    assert work(office) == ("done", None)
+    assert place_of(office, "Keys") == "Drawer"
+
+
+def test_a_large_room_does_not_crowd_the_others_out_even_without_a_map(db):
+    db.execute("""
+        SELECT errand.add_place('L1', 'floor');
+        SELECT errand.add_place('Hall', 'room', 'L1', 'POLYGON((0 0, 24 0, 0 24, 0 0))');
+        SELECT errand.add_place('Yard', 'room', 'L1', ST_MakeEnvelope(24, 0, 54, 30));
+        SELECT errand.add_robot('porter', 'L1', ST_Point(1, 1)), errand.add_object('Keys', 'k', 'Hall');
+        SELECT errand.report_sighting('k', 'Yard', seen_at => now() - interval '1 day')""")
+    db.execute("SELECT errand.report_sighting('k', 'Hall')")
+    assert chances(db) == pytest.approx({"Hall": 0.775, "Yard": 0.225}, abs=0.01)
+    plan = "SELECT area, chance FROM errand.plan_search('porter', '{Keys}') WHERE place = 'Hall'"
+    assert db.value(f"SELECT ST_Area(ST_Union(area)) FROM ({plan}) spots") == pytest.approx(24 * 24 / 2)
+
+    area, chance = db.rows(plan)[0]
+    db.execute("SELECT errand.report_vain_look('k', 'Hall', %s)", area)
+    assert dict(db.rows(plan))[area] < chance / 10 and chances(db)["Hall"] > 0.7
 
 
 def test_a_restore_moves_no_object(db, make_db, tmp_path):

@@ -140,6 +140,6 @@ def test_statement_timeout_stops_the_laying_of_a_million_tags(db):
     assert db.value("SELECT count(*) FROM errand.floor_tag") == 0
 
 
-def test_the_example_runs_twice(db):
+def test_the_example_runs_twice(db, tmp_path):
     for _ in range(2):
-        assert "found: Tag lab" in db.run(ROOT / "examples" / "tags" / "run.sh").stdout
+        assert "found: Tag lab" in db.run(ROOT / "examples" / "tags" / "run.sh", cwd=tmp_path).stdout

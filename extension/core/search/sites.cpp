@@ -52,6 +52,13 @@ Clue clue_on(const world::FloorLayout& layout, const Place& place, std::optional
   return {room != nullptr ? room->id : place.id, at, age};
 }
 
+Clue look_on(const world::FloorLayout& layout, const Place& place, const Shape& location, double age) {
+  if (location.empty()) return {place.id, std::nullopt, age};
+  const Clue look = clue_on(layout, place, inner_point(location), age);
+  if (!location.filled) return look;
+  return {look.place, std::nullopt, age, bounds(to_parent(place.frame, location))};
+}
+
 std::vector<Site> sites_of(const world::FloorLayout& layout, const Box& extent,
                            const std::vector<Clue>& clues) {
   std::map<world::Id, Box> clues_in_room;

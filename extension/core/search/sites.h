@@ -10,6 +10,9 @@ namespace errand::search {
 Clue clue_on(const world::FloorLayout& layout, const world::Place& place, std::optional<Point> location,
              double age);
 
+// The same for a look in vain, whose location may be an area or empty.
+Clue look_on(const world::FloorLayout& layout, const world::Place& place, const Shape& location, double age);
+
 // The rooms of one floor in which these clues lie, and the furniture in them. `extent` is as far as the
 // floor is known to go, and stands in for a room without a footprint.
 std::vector<Site> sites_of(const world::FloorLayout& layout, const Box& extent,

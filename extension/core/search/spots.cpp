@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <map>
 #include <numeric>
+#include <set>
+#include <tuple>
 
 #include "core/base/cancel.h"
 #include "core/base/error.h"
@@ -20,6 +22,7 @@ constexpr double kHabitHalfLife = 30 * kDay;
 constexpr double kFallenShare = 0.17;
 constexpr double kElsewhereShare = 0.13;
 constexpr double kFallDistance = 0.5;  // Metres, on average.
+constexpr double kFurthestFall = 1.5;
 // A sweep can overlook a tag, and in time someone may bring the object back.
 constexpr double kDetection = 0.95;
 constexpr double kVainLookHalfLife = kDay;
@@ -28,6 +31,12 @@ constexpr double kPatchSide = 1;
 // A hall that would need more gets larger patches.
 constexpr double kMostPatchesASide = 60;
 constexpr size_t kMostSpots = 50'000;
+// Patches that are less likely than this, or no likelier than the rest of their room, are swept together
+// in blocks. Listing them one by one would crowd other rooms out of a plan.
+constexpr double kWorthAVisit = 0.005;
+constexpr double kMostPatchesABlockSide = 8;
+constexpr double kLaneWidth = 2;
+constexpr size_t kOtherCentres = 8;
 
 double faded(double age, double half_life) {
   return std::exp2(-std::max(age, 0.0) / half_life);
@@ -37,6 +46,33 @@ double sweep_length_of(const Shape& furniture) {
   double outline = 0;
   for (const Polyline& part : furniture.parts) outline += length(part);
   return std::max(outline / 2, kPatchSide);
+}
+
+Shape rectangle(const Box& box) {
+  return {{{box.low, {box.high.x, box.low.y}, box.high, {box.low.x, box.high.y}, box.low}}, true};
+}
+
+// One spot for the patches, to be swept from the likeliest.
+Spot merged(std::vector<Spot> patches) {
+  Box box;
+  double floor_area = 0;
+  for (const Spot& patch : patches) {
+    for (const Point corner : patch.area.parts.front()) box.include(corner);
+    floor_area += area(patch.area);
+  }
+  const Point middle = (box.low + box.high) * 0.5;
+  std::ranges::stable_sort(patches, {}, [&](const Spot& patch) {
+    return std::pair(-patch.total_chance(), distance(patch.centre, middle));
+  });
+  Spot block = patches.front();
+  block.area = rectangle(box);
+  block.sweep_length = std::max(floor_area / kLaneWidth, kPatchSide);
+  const size_t stride = patches.size() / kOtherCentres + 1;
+  for (size_t i = 1; i < patches.size(); ++i) {
+    std::ranges::transform(block.chance, patches[i].chance, block.chance.begin(), std::plus<>());
+    if (i % stride == 0) block.other_centres.push_back(patches[i].centre);
+  }
+  return block;
 }
 
 // A point of the patch that lies in the room, as central as can be found.
@@ -78,12 +114,24 @@ class SpotTable {
   }
 
   std::vector<Spot> ranked() && {
-    std::erase_if(spots_, [](const Spot& spot) { return !(spot.total_chance() > 0); });
-    std::ranges::stable_sort(spots_, std::greater<>(), &Spot::total_chance);
-    return std::move(spots_);
+    std::vector<Spot> ranked;
+    std::map<Block, std::vector<Spot>> blocks;
+    for (size_t i = 0; i < spots_.size(); ++i) {
+      poll_cancel();
+      if (!(spots_[i].total_chance() > 0)) continue;
+      const bool stands_out = pointed_to_.contains(i) && std::ranges::max(spots_[i].chance) >= kWorthAVisit;
+      const auto block = block_of_.find(i);
+      (stands_out || block == block_of_.end() ? ranked : blocks[block->second])
+          .push_back(std::move(spots_[i]));
+    }
+    for (auto& [block, patches] : blocks) ranked.push_back(merged(std::move(patches)));
+    std::ranges::stable_sort(ranked, std::greater<>(), &Spot::total_chance);
+    return ranked;
   }
 
  private:
+  using Block = std::tuple<int64_t, int, int>;  // Room, row and column.
+
   void add(const Site& site, Shape area, Point centre, double sweep_length) {
     if (spots_.size() == kMostSpots) {
       throw Error(Fault::over_limit, "the rooms to search hold more than 50,000 spots",
@@ -100,15 +148,17 @@ class SpotTable {
     const double columns = std::clamp(std::ceil(size.x / kPatchSide), 1.0, kMostPatchesASide);
     const double rows = std::clamp(std::ceil(size.y / kPatchSide), 1.0, kMostPatchesASide);
     const Point half{size.x / columns / 2, size.y / rows / 2};
+    const auto block_along = [](int patch, double patches) {
+      return static_cast<int>(patch * std::ceil(patches / kMostPatchesABlockSide) / patches);
+    };
     for (int row = 0; row < rows; ++row) {
       for (int column = 0; column < columns; ++column) {
         poll_cancel();
         const Point middle = box.low + Point{(2 * column + 1) * half.x, (2 * row + 1) * half.y};
         const std::optional<Point> centre = point_in_room(room, middle, half);
         if (!centre) continue;
-        const Point low = middle - half;
-        const Point high = middle + half;
-        add(room, {{{low, {high.x, low.y}, high, {low.x, high.y}, low}}, true}, *centre,
+        block_of_[spots_.size()] = {room.place, block_along(row, rows), block_along(column, columns)};
+        add(room, rectangle({middle - half, middle + half}), *centre,
             std::max(4 * half.x * half.y / kPatchSide, kPatchSide));
       }
     }
@@ -156,13 +206,19 @@ class SpotTable {
       Spot& spot = spots_[*index];
       spot.chance.back() += share * (1 - kFallenShare - kElsewhereShare);
       if (!spot.seen_at.back()) spot.seen_at.back() = haunt.at;
-      spread(floor, share * kFallenShare, [&](const Spot& patch) {
-        const double fall = distance(spot.area, patch.centre) / kFallDistance;
-        return fall < 3 ? std::exp(-fall) : 0;
+      const auto falls_on = [&](size_t patch) {
+        return std::exp(-distance(spot.area, spots_[patch].centre) / kFallDistance);
+      };
+      std::vector<size_t> around;
+      std::ranges::copy_if(floor, std::back_inserter(around), [&](size_t patch) {
+        poll_cancel();
+        return distance(spot.area, spots_[patch].centre) < kFurthestFall;
       });
+      spread(around, share * kFallenShare, falls_on);
+      pointed_to_.insert(around.begin(), around.end());
       share *= kElsewhereShare;
     }
-    const auto evenly = [](const Spot&) { return 1.0; };
+    const auto evenly = [](size_t) { return 1.0; };
     const std::vector<size_t>& furniture = furniture_in_[site.room];
     spread(furniture, share / 2, evenly);
     spread(floor, furniture.empty() ? share : share / 2, evenly);
@@ -172,9 +228,9 @@ class SpotTable {
   void spread(const std::vector<size_t>& over, double share, Weight weight) {
     poll_cancel();
     double total = 0;
-    for (const size_t spot : over) total += weight(spots_[spot]);
+    for (const size_t spot : over) total += weight(spot);
     if (!(total > 0)) return;
-    for (const size_t spot : over) spots_[spot].chance.back() += share * weight(spots_[spot]) / total;
+    for (const size_t spot : over) spots_[spot].chance.back() += share * weight(spot) / total;
   }
 
   void doubt(const Clue& look) {
@@ -182,7 +238,10 @@ class SpotTable {
     if (const std::optional<size_t> spot = spot_of(look)) {
       spots_[*spot].chance.back() *= left;
     } else {
-      for (const size_t patch : spots_of_[look.place]) spots_[patch].chance.back() *= left;
+      poll_cancel();
+      for (const size_t patch : spots_of_[look.place]) {
+        if (!look.swept || look.swept->contains(spots_[patch].centre)) spots_[patch].chance.back() *= left;
+      }
     }
   }
 
@@ -190,6 +249,8 @@ class SpotTable {
   std::map<int64_t, const Site*> sites_;
   std::map<int64_t, std::vector<size_t>> spots_of_;
   std::map<int64_t, std::vector<size_t>> furniture_in_;
+  std::map<size_t, Block> block_of_;
+  std::set<size_t> pointed_to_;
 };
 
 }  // namespace

@@ -28,6 +28,8 @@ struct Clue {
   int64_t place = 0;
   std::optional<Point> at;
   double age = 0;  // Seconds.
+  // Of a look: the part of a room's floor that was swept.
+  std::optional<Box> swept = std::nullopt;
 };
 
 struct Clues {
@@ -36,7 +38,8 @@ struct Clues {
   std::vector<Clue> vain_looks;
 };
 
-// A piece of furniture, or about a square metre of a room's floor.
+// A piece of furniture, a patch of about a square metre of floor to which a clue points, or the rest of
+// the floor of a room. A hall has several such rests.
 struct Spot {
   int64_t place = 0;
   int64_t floor = 0;
@@ -47,6 +50,8 @@ struct Spot {
   // For each object: the chance that it is here, and where it was last seen if that was here.
   std::vector<double> chance;
   std::vector<std::optional<Point>> seen_at;
+  // Other points to start its sweep from, should the centre be out of reach.
+  Polyline other_centres = {};
 
   double total_chance() const;
 };

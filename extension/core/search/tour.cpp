@@ -28,7 +28,11 @@ std::vector<Visit> plan_tour(std::vector<Spot> ranked, size_t most_spots, Legs& 
   Visits visits;
   for (Spot& spot : ranked) {
     if (stops.size() == most_spots) break;
-    const std::optional<double> way = legs.add_stop(spot);
+    std::optional<double> way = legs.add_stop(spot);
+    for (auto other = spot.other_centres.begin(); !way && other != spot.other_centres.end(); ++other) {
+      spot.centre = *other;
+      way = legs.add_stop(spot);
+    }
     if (!way) continue;
     visits.chance.push_back(spot.total_chance());
     visits.from_start.push_back(*way + spot.sweep_length);

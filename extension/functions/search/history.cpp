@@ -73,17 +73,20 @@ search::Clues History::clues_to(const StoredObject& object) {
     floor->clues.push_back(*clues.last_seen);
     if (object.missing) clues.vain_looks.push_back(*clues.last_seen);
   }
-  const auto read = [&](pg::Query& query, std::vector<search::Clue>& into, bool leads_somewhere) {
-    for (const pg::Row& row : query.read({object.id})) {
-      Floor* floor = floor_with(row[0].integer());
-      if (floor == nullptr) continue;
-      into.push_back(search::clue_on(*floor->layout, *floor->layout->find(row[0].integer()),
-                                     row[1].point_or_none(), row[2].real()));
-      if (leads_somewhere) floor->clues.push_back(into.back());
-    }
-  };
-  read(sightings, clues.sightings, true);
-  read(vain_looks, clues.vain_looks, false);
+  for (const pg::Row& row : sightings.read({object.id})) {
+    Floor* floor = floor_with(row[0].integer());
+    if (floor == nullptr) continue;
+    const world::Place& place = *floor->layout->find(row[0].integer());
+    clues.sightings.push_back(search::clue_on(*floor->layout, place, row[1].point_or_none(), row[2].real()));
+    floor->clues.push_back(clues.sightings.back());
+  }
+  for (const pg::Row& row : vain_looks.read({object.id})) {
+    const Floor* floor = floor_with(row[0].integer());
+    if (floor == nullptr) continue;
+    const world::Place& place = *floor->layout->find(row[0].integer());
+    clues.vain_looks.push_back(
+        search::look_on(*floor->layout, place, row[1].shape_or_empty(), row[2].real()));
+  }
   return clues;
 }
 

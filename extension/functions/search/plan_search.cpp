@@ -2,6 +2,7 @@
 
 #include "core/base/error.h"
 #include "core/search/map_legs.h"
+#include "core/search/straight_legs.h"
 #include "core/search/tag_legs.h"
 #include "functions/plan/floors.h"
 #include "functions/search/history.h"
@@ -37,7 +38,10 @@ std::vector<search::Visit> tour_by_map(const world::Robot& robot, std::vector<se
   traveller.arm = range_of(robot);
   StoredSite site;
   search::MapLegs legs(site, traveller, {*robot.floor, *robot.location});
-  return search::plan_tour(std::move(spots), most, legs);
+  std::vector<search::Visit> tour = search::plan_tour(spots, most, legs);
+  if (!tour.empty() || site.has_map(*robot.floor)) return tour;
+  search::StraightLegs straight(*site.graph(*robot.floor).layout(), traveller.bars, *robot.location);
+  return search::plan_tour(std::move(spots), most, straight);
 }
 
 Wkb area_wkb(const search::Spot& spot) {

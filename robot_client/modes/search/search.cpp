@@ -29,15 +29,18 @@ void add_once(std::vector<std::string>& names, const std::string& name) {
 }  // namespace
 
 Search::Search(Robot& robot) : robot_(robot) {
-  const connection::Result rows = robot.db().query(
-      "SELECT o.name, o.tag, o.sighting_id, r.read_range FROM errand.object o, errand.robot r WHERE o.id = "
-      "$1 AND r.id = $2",
-      {robot.task().object_id, robot.profile().id});
+  const connection::Result rows = robot.db().query(R"(
+      SELECT o.name, o.tag, o.sighting_id, r.read_range,
+        coalesce((SELECT errand._room_at(p.id, o.location) FROM errand.place p
+                  WHERE p.id = o.place_id AND p.kind = 'floor'), o.place_id) AS place_id
+      FROM errand.object o, errand.robot r WHERE o.id = $1 AND r.id = $2)",
+                                                   {robot.task().object_id, robot.profile().id});
   if (rows.empty()) throw TaskFailed("its object has been deleted");
   name_ = rows[0]["name"].text();
   if (rows[0]["tag"].is_null()) throw TaskFailed(name_ + " has no tag to search for");
   tag_ = rows[0]["tag"].text();
   sighting_at_start_ = rows[0]["sighting_id"].optional_integer();
+  its_place_ = rows[0]["place_id"].optional_integer();
   read_range_ = rows[0]["read_range"].real();
 }
 
@@ -46,19 +49,23 @@ void Search::run() {
   robot_.note("searching", fmt::format("{} spots for {}", spots.size(), name_));
   std::vector<std::string> tried;
   std::vector<std::string> unreached;
+  bool swept_its_place = false;
   listen(search::Sweep::kTries);
   for (const Spot& spot : spots) {
     if (heard_on_floor_) break;
-    if (reported_by_others()) return robot_.note("found", "reported by another reader");
     const bool swept = sweep(spot);
-    write_back_bystanders();
     if (heard_on_floor_) break;
+    write_back_bystanders();
+    if (reported_by_others()) return robot_.note("found", "reported by another reader");
     add_once(swept ? tried : unreached, spot.is_furniture ? spot.place : "the floor of " + spot.place);
-    if (swept) robot_.session().write("record_vain_look", {spot.place_id, point_wkb(spot.likeliest).bytes});
+    swept_its_place |= swept && spot.place_id == its_place_;
+    if (swept) robot_.session().write("record_vain_look", {spot.place_id, spot.area_wkb});
   }
   if (heard_on_floor_) return close_in(spots);
 
-  robot_.session().write("record_missing");
+  write_back_bystanders();
+  // Of an object in a room that the robot could not get to, it knows nothing new.
+  if (swept_its_place) robot_.session().write("record_missing");
   std::string reason = fmt::format("{} was not found; tried {}", name_,
                                    tried.empty() ? "no place" : fmt::format("{}", fmt::join(tried, ", ")));
   if (!unreached.empty())
@@ -75,12 +82,14 @@ std::vector<Search::Spot> Search::plan() {
       FROM errand._plan_search($1, ARRAY[$2::bigint], $3) s JOIN errand.place p ON p.id = s.place_id
       ORDER BY s.seq)",
            {robot_.profile().id, robot_.task().object_id, robot_.behaviour().mode == "tags"})) {
+    const std::vector<uint8_t> area = row["area"].bytes();
     spots.push_back({row["id"].integer(),
                      row["floor_id"].integer(),
                      row["name"].text(),
                      row["kind"].text() == "furniture",
                      point_from_wkb(row["geom"].bytes()),
-                     {shape_from_wkb(row["area"].bytes()), row["chance"].real()}});
+                     {shape_from_wkb(area), row["chance"].real()},
+                     area});
   }
   return spots;
 }
@@ -97,7 +106,7 @@ bool Search::sweep(const Spot& spot) {
       came_near |= distance(spot.hunch.area, listenings_[counted].at) < read_range_;
     }
     const std::optional<Point> target = sweep.take_next(first ? spot.likeliest : here().pose.position());
-    if (!target) break;
+    if (!target || reported_by_others()) break;
     if (approach(spot, *target)) {
       listen(search::Sweep::kTries);
     } else if (!came_near && spot.is_furniture) {

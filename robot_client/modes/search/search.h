@@ -28,6 +28,7 @@ class Search {
     bool is_furniture = false;
     Point likeliest;
     search::Hunch hunch;
+    std::vector<uint8_t> area_wkb;
   };
   struct Listening {
     int64_t floor_id = 0;
@@ -53,6 +54,7 @@ class Search {
   std::string name_;
   std::string tag_;
   double read_range_ = 0;
+  std::optional<int64_t> its_place_;
   std::optional<int64_t> sighting_at_start_;
   std::vector<Listening> listenings_;
   // Tags heard since they were last written back, and on which floor.
