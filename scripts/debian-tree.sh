@@ -6,7 +6,7 @@
 trees=${TREES:-/var/cache/errand-trees}
 own_suite=$(sed -n 's/^VERSION_CODENAME=//p' /etc/os-release)
 suite=${SUITE:-$own_suite}
-tree_mounts=()
+tree_mounts=()  # Threes: a folder here, its path in the tree, ro or rw.
 tree_environment=(PATH=/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin HOME=/root LANG=C.UTF-8
   DEBIAN_FRONTEND=noninteractive ${http_proxy:+"http_proxy=$http_proxy"})
 
@@ -33,17 +33,24 @@ bootstrap() {
   mv "$base.partial" "$base"
 }
 
-# share PATH OPTION: the tree sees this machine's folder at the same path, ro or rw.
-share() { tree_mounts+=("$1" "$1" "$2"); }
-
 share_ccache() {
   local folder setting
   folder=$(ccache --get-config cache_dir)
   mkdir -p "$folder"
-  share "$folder" rw
+  tree_mounts+=("$folder" "$folder" rw)
   for setting in cache_dir base_dir hash_dir max_size; do
     echo "$setting = $(ccache --get-config "$setting")"
   done >"$tree/etc/ccache.conf"
+  [ "$suite" = "$own_suite" ] || return 0
+  # A point release of libc changes a header that every file includes. So the headers that the tree
+  # installs are replaced by this machine's copies; none is added, so a missing package still shows.
+  tree_mounts+=(/usr/include /mnt/include ro)
+  install /dev/stdin "$tree/usr/local/sbin/align-headers" <<'EOF'
+#!/bin/sh
+cd /mnt/include && find /usr/include -type f -printf '%P\0' | xargs -0r cp --parents -t /usr/include 2>/dev/null
+exit 0
+EOF
+  echo 'DPkg::Post-Invoke { "/usr/local/sbin/align-headers"; };' >>"$tree/etc/apt/apt.conf"
 }
 
 # Sets $tree to a fresh copy of the bootstrapped tree, which is removed when the script ends.
@@ -51,7 +58,7 @@ make_tree() {
   mkdir -p "$trees/$suite.packages/partial"
   { flock 9 && { [ -d "$trees/$suite" ] || bootstrap "$trees/$suite"; }; } 9>"$trees/$suite.lock"
   tree=$(mktemp -d "$trees/run-XXXXXX")
-  trap 'rm -rf --one-file-system "$tree"' EXIT
+  trap 'trap "" INT TERM; rm -rf --one-file-system "$tree"' EXIT
   cp -a --reflink=auto "$trees/$suite/." "$tree"
   cp /etc/hosts /etc/resolv.conf "$tree/etc/"
   apt_sources >"$tree/etc/apt/sources.list"

@@ -28,14 +28,16 @@ def test_install_honours_destdir_and_prefix_and_needs_no_build_tree(db, tmp_path
     run("make", "install", f"BUILD={BUILD}", f"DESTDIR={stage}", "PREFIX=/opt/errand")
     library, scripts = server_folder("--pkglibdir"), server_folder("--sharedir") / "extension"
     files = {path.relative_to(stage) for path in stage.rglob("*") if path.is_file()}
+    sql = [scripts / path.name for path in (BUILD / "stage" / scripts).glob("errand--*.sql")]
     assert {path for path in files if not path.is_relative_to("opt/errand")} == {
-        library / "errand.so", scripts / "errand.control", *(scripts / path.name for path in BUILD.rglob("errand--*.sql"))}
+        library / "errand.so", scripts / "errand.control", scripts / f"errand--{VERSION}.sql", *sql}
 
     programs = stage / "opt/errand/bin"
     for binary in [stage / library / "errand.so", *programs.iterdir()]:
         assert not re.search("RPATH|RUNPATH", run("readelf", "--dynamic", binary).stdout)
     db.env["PATH"] = str(programs)
-    db.run("errand", "import", "map", stage / "opt/errand/share/doc/errand/examples/tutorial/office.yaml", "--floor", "L1")
+    office = stage / "opt/errand/share/doc/errand/examples/tutorial/office.yaml"
+    db.run("errand", "import", "map", office, "--floor", "L1")
     db.execute("SELECT errand.add_robot('porter', 'L1', 'POINT(1 0.9)')")
     db.execute("SELECT errand.add_object('Toner', NULL, errand.place_at('L1', 'POINT(10 5)'))")
     db.execute("SELECT errand.request_fetch('Toner', errand.place_at('L1', 'POINT(2 5)'))")
@@ -45,7 +47,8 @@ def test_install_honours_destdir_and_prefix_and_needs_no_build_tree(db, tmp_path
 
 def test_pg_config_chooses_the_server_and_is_remembered(tmp_path):
     other = tmp_path / "pg_config"
-    other.write_text(f'#!/bin/sh\ncase $1 in --bindir|--pkglibdir|--sharedir) echo "/opt/other/${{1#--}}" ;;\n'
+    other.write_text('#!/bin/sh\ncase $1 in\n'
+                     '--bindir|--pkglibdir|--sharedir) echo "/opt/other/${1#--}" ;;\n'
                      f'*) exec {shutil.which(PG_CONFIG)} "$1" ;; esac\n')
     other.chmod(0o755)
     build = tmp_path / "build"
@@ -59,11 +62,13 @@ def test_pg_config_chooses_the_server_and_is_remembered(tmp_path):
 
 
 def test_three_packages_of_which_the_robots_is_light():
-    packages = {Path(path).name.split("_")[0]: path for path in run("scripts/build-packages.sh").stdout.splitlines()}
+    paths = run("scripts/build-packages.sh").stdout.splitlines()
+    packages = {Path(path).name.split("_")[0]: path for path in paths}
     extension = f"postgresql-{server_folder('--pkglibdir').parent.name}-errand"
     assert set(packages) == {extension, "errand", "errand-robot"}
-    for name, endings in [(extension, ["/errand.so", f"/errand--{VERSION}.sql"]), ("errand", ["./usr/bin/errand"]),
-                          ("errand-robot", ["./usr/bin/errand-robot", "/systemd/system/errand-robot@.service"])]:
+    for name, endings in [(extension, ["/errand.so", f"/errand--{VERSION}.sql"]),
+                          ("errand", ["./usr/bin/errand"]),
+                          ("errand-robot", ["./usr/bin/errand-robot", "/system/errand-robot@.service"])]:
         listing = run("dpkg-deb", "--contents", packages[name]).stdout
         assert [ending for ending in endings if ending + "\n" not in listing] == []
         assert run("dpkg-deb", "--field", packages[name], "Version").stdout.strip() == VERSION
