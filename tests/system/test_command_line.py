@@ -56,7 +56,8 @@ def test_ctrl_c_cancels_the_statement_and_stores_nothing(db, spawn, tmp_path):
     (tmp_path / "a.map").write_text(MAP)
     blocker = db.connect()
     blocker.execute("BEGIN; LOCK errand.tile")
-    process = spawn("errand", "import", "map", tmp_path / "a.map", "--floor", "F", env=db.env, stdout=subprocess.DEVNULL)
+    process = spawn("errand", "import", "map", tmp_path / "a.map", "--floor", "F", env=db.env,
+                    stdout=subprocess.DEVNULL)
     await_waiters(1)
     process.send_signal(signal.SIGINT)
     assert process.wait(60) == -signal.SIGINT

@@ -48,7 +48,8 @@ def load(db, tmp_path):
 
 
 def location(db, place):
-    return db.rows("SELECT ST_X(footprint), ST_Y(footprint) FROM errand.place WHERE id = errand._place_id(%s)", place)[0]
+    return db.rows("SELECT ST_X(footprint), ST_Y(footprint) FROM errand.place WHERE id = errand._place_id(%s)",
+                   place)[0]
 
 
 def add_robot(db, floor, place, lane_graph=None):
@@ -60,7 +61,8 @@ def test_levels_are_aligned_and_what_was_assumed_is_said(db, load):
     said = load().stderr
     assert "Upper has no measurement" in said and "'Lower/desk'" in said
     assert location(db, "Lower/desk") == pytest.approx((2, -3)) == location(db, "Upper/desk")
-    assert db.rows("SELECT name, z_min FROM errand.place WHERE kind = 'floor' ORDER BY 2") == [("Lower", 0), ("Upper", 4)]
+    assert db.rows("SELECT name, z_min FROM errand.place WHERE kind = 'floor' ORDER BY 2") == [
+        ("Lower", 0), ("Upper", 4)]
     assert db.value("SELECT errand.place_at('Upper', 'POINT(1 -1)')") == "desk area"
     assert db.rows("SELECT lane_graph, one_way, count(*) FROM errand.link WHERE lane_graph IS NOT NULL "
                    "GROUP BY 1, 2 ORDER BY 1") == [(0, False, 4), (1, True, 2)]
@@ -84,7 +86,8 @@ def test_a_repeated_import_changes_nothing_and_keeps_edits(db, load):
 
     load()
     db.execute("UPDATE errand.link SET closed = true WHERE name = 'Upper_door' OR lane_graph = 1")
-    db.execute("SELECT errand.rename_place('Lower/desk area', 'Office'); SELECT errand.add_object('Cup', NULL, 'Office')")
+    db.execute("SELECT errand.rename_place('Lower/desk area', 'Office')")
+    db.execute("SELECT errand.add_object('Cup', NULL, 'Office')")
     before = snapshot()
     load()
     assert snapshot() == before

@@ -85,7 +85,8 @@ def test_nav2s_own_graphs_come_back_unchanged(db, name):
     db.run("errand", "import", "graph", path, "--floor", name)
 
     def content(features):
-        points = {f["properties"]["id"]: f["geometry"]["coordinates"] for f in features if "endid" not in f["properties"]}
+        points = {f["properties"]["id"]: f["geometry"]["coordinates"] for f in features
+                  if "endid" not in f["properties"]}
         return points, [(f["properties"]["startid"], f["properties"]["endid"]) for f in features
                         if "endid" in f["properties"]]
 

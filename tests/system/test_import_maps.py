@@ -61,7 +61,8 @@ def test_modes_and_negation(db, tmp_path):
 def test_every_image_format_gives_the_same_cells(db, tmp_path):
     grey = Image.fromarray(SHADES)
     deep = SHADES.astype(np.uint16) * 257
-    (tmp_path / "text.pgm").write_text("P2\n# made by hand\n32 8\n# again\n255\n" + " ".join(map(str, SHADES.flat)) + "\n")
+    numbers = " ".join(map(str, SHADES.flat))
+    (tmp_path / "text.pgm").write_text(f"P2\n# a comment\n32 8\n# again\n255\n{numbers}\n")
     (tmp_path / "deep.pgm").write_bytes(b"P5\n32 8\n65535\n" + deep.astype(">u2").tobytes())
     (tmp_path / "ten_bit.pgm").write_bytes(b"P5 32 8 1020\n" + (SHADES.astype(int) * 4).astype(">u2").tobytes())
     Image.fromarray(deep).save(tmp_path / "deep.png")
@@ -167,7 +168,8 @@ def test_masks_become_zones_and_replace_only_their_own(db, tmp_path):
     ring[2, 2] = 255
     mask = write_map(tmp_path, ring, resolution=1, origin=f"[10, 0, {np.pi / 2}]")
     db.run("errand", "import", "keepout", mask, "--floor", "F")
-    db.execute("INSERT INTO errand.zone (floor_id, kind, area) SELECT floor_id, kind, ST_Expand(area, 1) FROM errand.zone")
+    db.execute("INSERT INTO errand.zone (floor_id, kind, area) "
+               "SELECT floor_id, kind, ST_Expand(area, 1) FROM errand.zone")
     db.run("errand", "import", "keepout", mask, "--floor", "F")
     assert db.rows("SELECT ST_Area(area), ST_XMin(area), ST_YMax(area) FROM errand.zone ORDER BY 1") == [
         pytest.approx((8, 6, 4)), pytest.approx((25, 5, 5))]
