@@ -35,6 +35,14 @@ std::string find_image(const Node& name, const std::string& yaml_path) {
 
 Pose read_origin(const Node& yaml) {
   const std::span<const Node> parts = yaml["origin"].items();
+  // With semicolons the commas are decimal, as in [-1,5; 2; 0], though YAML has split the list at them.
+  std::string typed;
+  for (const Node& part : parts) typed += (typed.empty() ? "" : ".") + part.text();
+  if (const std::vector<std::string_view> fields = split(typed, ';'); fields.size() == 3) {
+    const auto [x, y, yaw] =
+        std::array{parse_number(fields[0]), parse_number(fields[1]), parse_number(fields[2])};
+    if (x && y && yaw) return {*x, *y, *yaw};
+  }
   if (parts.size() == 3) return {parts[0].number(), parts[1].number(), parts[2].number()};
   // Under a locale with decimal commas, map savers wrote [-1,5, 2,0, 0,0], which YAML takes for six numbers.
   if (parts.size() == 6 && yaml["resolution"].text().find(',') != std::string::npos) {

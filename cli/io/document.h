@@ -55,7 +55,7 @@ class Node {
 };
 
 // `text` comes from read_text; `path` is for messages. Deep nesting and alias bombs are refused.
-Node parse_yaml(const std::string& text, const std::string& path);
+Node parse_yaml(std::string text, const std::string& path);
 Node parse_json(const std::string& text, const std::string& path);
 Node read_yaml(const std::string& path, const std::string& encoding);
 Node read_json(const std::string& path, const std::string& encoding);

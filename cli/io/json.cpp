@@ -7,6 +7,7 @@
 #include "cli/io/document.h"
 #include "cli/io/document_builder.h"
 #include "cli/io/file.h"
+#include "cli/io/title_line.h"
 #include "cli/io/words.h"
 
 namespace errand::cli {
@@ -23,6 +24,17 @@ class LineCounter : public std::stringbuf {
     // The last character read may be the line end that closed a number.
     for (; gptr() - counted_ > 1; ++counted_) line_ += *counted_ == '\n' ? 1 : 0;
     return line_;
+  }
+
+  // The end of what has been read, within one line and in whole characters.
+  std::string_view just_read() const {
+    const char* start = gptr() - std::min(gptr() - eback(), std::ptrdiff_t{40});
+    const char* end = gptr();
+    const auto continues = [&](const char* at) { return at < egptr() && (*at & 0xC0) == 0x80; };
+    while (continues(start)) ++start;
+    while (continues(end)) ++end;
+    const std::string_view read = trim({start, end});
+    return trim(read.substr(read.rfind('\n') + 1));
   }
 
  private:
@@ -50,13 +62,14 @@ class JsonEvents : public Json::json_sax_t {
   bool start_array(size_t /*size*/) override { return open(Node::Kind::list); }
   bool end_array() override { return close(); }
 
-  bool parse_error(size_t /*offset*/, const std::string& token, const Json::exception& error) override {
+  bool parse_error(size_t /*offset*/, const std::string& /*token*/, const Json::exception& error) override {
     // The library's message has its own position before the reason, and the whole token after it.
     std::string_view reason = error.what();
     const size_t dash = reason.find(" - ");
     reason.remove_prefix(dash != std::string_view::npos ? dash + 3 : reason.find("] ") + 2);
     reason = reason.substr(0, std::min(reason.find("; last read"), size_t{100}));
-    throw file_error(path_, input_.line(), fmt::format("not valid JSON near {}: {}", excerpt(token), reason));
+    throw file_error(path_, input_.line(),
+                     fmt::format("not valid JSON near {}: {}", excerpt(input_.just_read()), reason));
   }
 
  private:
@@ -92,7 +105,9 @@ Node parse_json(const std::string& text, const std::string& path) {
 }
 
 Node read_json(const std::string& path, const std::string& encoding) {
-  return parse_json(read_text(path, encoding), path);
+  std::string text = read_text(path, encoding);
+  blank_title_line(text, "{[", path);
+  return parse_json(text, path);
 }
 
 }  // namespace errand::cli

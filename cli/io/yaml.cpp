@@ -8,6 +8,7 @@
 #include "cli/io/document.h"
 #include "cli/io/document_builder.h"
 #include "cli/io/file.h"
+#include "cli/io/title_line.h"
 
 namespace errand::cli {
 namespace {
@@ -61,20 +62,34 @@ void refuse_bracket_flood(const std::string& text, const DocumentBuilder& builde
   }
 }
 
+// Two faults that cannot be seen in an editor, and that the parser's message does not name.
+std::string invisible_cause(std::string_view text, const YAML::Mark& mark) {
+  const size_t at = std::min(static_cast<size_t>(std::max(mark.pos, 0)), text.size());
+  const std::string_view line = text.substr(text.substr(0, at).rfind('\n') + 1);
+  if (line.substr(0, line.find_first_not_of(" \t")).find('\t') != std::string_view::npos) {
+    return "The line is indented with a tab. YAML takes only spaces.";
+  }
+  return text.find(":\u00A0") == std::string_view::npos
+             ? ""
+             : "A colon in this file is followed by a no-break space. YAML takes only plain spaces.";
+}
+
 }  // namespace
 
-Node parse_yaml(const std::string& text, const std::string& path) {
+Node parse_yaml(std::string text, const std::string& path) {
   DocumentBuilder builder(path);
   if (text.size() > kYamlFileLimit) {
     throw file_error(path, 0, fmt::format("larger than the limit of {} MiB", kYamlFileLimit / kMebibyte));
   }
   refuse_bracket_flood(text, builder);
+  blank_title_line(text, "{[:", path);
   try {
     std::istringstream stream(text);
     YamlEvents events(builder);
     YAML::Parser(stream).HandleNextDocument(events);
   } catch (const YAML::Exception& error) {
-    throw file_error(path, line_of(error.mark), fmt::format("not valid YAML: {}", error.msg));
+    throw file_error(path, line_of(error.mark), fmt::format("not valid YAML: {}", error.msg),
+                     invisible_cause(text, error.mark));
   }
   return builder.finish();
 }

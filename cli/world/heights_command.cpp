@@ -66,6 +66,7 @@ std::vector<double> read_height_image(const Arguments& arguments, const grid::Fr
 
 // Leaves out the points that are off the map, and says so.
 void keep_points_on(const grid::Frame& floor, std::vector<double>& points, const std::string& path) {
+  if (points.empty()) throw file_error(path, 0, "the file holds no points");
   size_t kept = 0;
   for (size_t at = 0; at < points.size(); at += 3) {
     if (!floor.cell_at({points[at], points[at + 1]})) continue;

@@ -20,9 +20,9 @@ grid::OccupancyGrid read_map(const Arguments& arguments) {
   if (has_image_extension(path)) {
     throw file_error(path, 0, "an image does not say how large its cells are", "Import the map's YAML file.");
   }
-  const std::string text = read_text(path, arguments.encoding(), 256 * kMebibyte);
+  std::string text = read_text(path, arguments.encoding(), 256 * kMebibyte);
   if (is_moving_ai_map(text)) return parse_moving_ai_map(text, path);
-  RosMap map = read_ros_map(parse_yaml(text, path), path, arguments.has("--keep-unknown"));
+  RosMap map = read_ros_map(parse_yaml(std::move(text), path), path, arguments.has("--keep-unknown"));
   if (map.freed_grey > 0) {
     warn(
         fmt::format("free_thresh makes free floor of {} in the grey ({}) of unexplored space, as in Nav2; "

@@ -71,6 +71,31 @@ def test_two_graphs_share_a_floor(db, load):
     assert "did not make" in load([node(1, 5, 5, name="dock")], "--graph", 2, status=1).stderr
 
 
+def test_a_file_with_a_title_and_in_utf16_gives_the_same_graph(db, load, tmp_path):
+    load(NODES + EDGES)
+    path = tmp_path / "graph.geojson"
+    path.write_bytes(("Routes: March\r\n\r\n" + path.read_text().replace("startid", "StartID")).encode("utf-16"))
+    assert "skipped the title" in db.run("errand", "import", "graph", path, "--floor", "Copy").stderr
+    assert [cost(db, f"{floor}/dock", f"{floor}/node 3") for floor in ("F", "Copy")] == [7, 7]
+
+
+def test_a_robot_keeps_to_the_depots_lanes(db):
+    db.run("errand", "import", "map", shared("ros-maps/depot.yaml"), "--floor", "F", "--rooms", "none")
+    db.run("errand", "import", "graph", shared("ros-maps/depot_graph.geojson"), "--floor", "F")
+    db.execute("""
+        SELECT errand.add_robot('porter', 'F', footprint) FROM errand.place WHERE name = 'node 0';
+        UPDATE errand.robot SET lane_graph = 0;
+        SELECT errand.add_object('Box', NULL, 'node 20'), errand.request_fetch('Box', 'node 5')""")
+    assert db.value("""
+        SELECT bool_and(ST_CoveredBy(geom, lanes))
+        FROM errand.plan_fetch('porter', 'Box', 'node 5'),
+          (SELECT ST_Buffer(ST_Collect(ST_MakeLine(a.footprint, b.footprint)), 0.1) AS lanes
+           FROM errand.link JOIN errand.place a ON a.id = a_id JOIN errand.place b ON b.id = b_id) AS graph
+        WHERE action = 'move'""")
+    db.run("errand-robot", "--name", "porter", "--sim", "--until-idle")
+    assert db.rows("SELECT state, reason FROM errand.task_status") == [("done", None)]
+
+
 def test_bad_graphs_name_the_cause(db, load):
     for features, cause in [(NODES + [edge(10, 1, 9)], "endid 9 is no node's id"), (NODES * 2, "two nodes"),
                             (EDGES, "no nodes"), ([node("a", 0, 0)], "whole number"), ([7], "keys and values"),

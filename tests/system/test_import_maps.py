@@ -102,7 +102,8 @@ def test_yaml_as_people_save_it(db, tmp_path):
     text = path.read_text()
     commas = text.replace("0.", "0,").replace("1.5", "1,5").replace("2.25", "2,25")
     for data in [text.encode("utf-8-sig"), text.replace("\n", "\r\n").encode("utf-16"), text.encode("cp1252"),
-                 commas.encode(), gzip.compress(text.encode())]:
+                 commas.encode(), commas.replace(", ", "; ").encode(), b"Our office, March\n\n" + text.encode(),
+                 gzip.compress(text.encode())]:
         path.write_bytes(data)
         load(db, path)
         assert frame(db) == (32, 8, 0.1, -1.5, 2.25, 0.5)
@@ -180,6 +181,20 @@ def test_masks_become_zones_and_replace_only_their_own(db, tmp_path):
     assert db.rows(speeds) == [(0.25, None, 1), (0.7, None, 2)]
     db.run("errand", "import", "speed", mask, "--floor", "F", "--unit", "m/s", "--base", 0, "--multiplier", 0.02)
     assert db.rows(speeds) == [(None, 1.5, 1), (None, 0.6, 2)]
+
+
+def test_paths_go_round_a_keepout_mask_and_under_what_is_high_enough(db, tmp_path):
+    def length(height):
+        return db.value("SELECT length FROM errand.plan_path('F', 'POINT(0.5 0.5)', 'POINT(2.5 0.5)', "
+                        "height => %s, mode => 'shortest')", height)
+
+    load(db, write_map(tmp_path, np.full((3, 3), 254), resolution=1))
+    (tmp_path / "table.xyz").write_text("1.5 0.5 0.7\n")
+    db.run("errand", "import", "heights", tmp_path / "table.xyz", "--floor", "F")
+    assert [length(0.4), length(1)] == [2, 4]
+    mask = write_map(tmp_path, [[255, 0, 255], [255, 0, 255]], resolution=1)
+    db.run("errand", "import", "keepout", mask, "--floor", "F")
+    assert length(0.4) == 6
 
 
 def test_nav2s_own_maps(db):

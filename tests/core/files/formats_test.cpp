@@ -25,6 +25,25 @@ TEST(Document, KeepsTextAndKnowsLines) {
   EXPECT_REFUSED(parse_json("{\n\n\"a\": oops}", "f"), "line 3: not valid JSON");
 }
 
+TEST(Document, ATitleIsSkippedAndLinesKeepTheirNumbers) {
+  EXPECT_EQ(parse_yaml("\nOur office, March\n\na: 1", "f")["a"].line(), 4);
+  EXPECT_EQ(parse_yaml("- 1\n- 2", "f").items().size(), 2);
+  EXPECT_EQ(parse_yaml("alone\n", "f").text(), "alone");
+}
+
+TEST(Document, ASyntaxErrorSaysWhatToLookFor) {
+  EXPECT_REFUSED(parse_json("{\"a\": [\n  1,\n  2, ]\n}", "f"), "line 3: not valid JSON near \"2, ]\"");
+  const auto hint_for = [](const std::string& text) -> std::string {
+    try {
+      return to_json(parse_yaml(text, "f"));
+    } catch (const Error& error) {
+      return error.hint();
+    }
+  };
+  EXPECT_THAT(hint_for("a:\n\tb:\n\t\tc: 1\n\t\td: 2"), testing::HasSubstr("with a tab"));
+  EXPECT_THAT(hint_for("a:\u00A01\nb: 2"), testing::HasSubstr("no-break space"));
+}
+
 TEST(Document, RefusesWhatWouldExhaustStackOrMemory) {
   EXPECT_REFUSED(parse_json(std::string(1'000'000, '['), "f"), "nested deeper");
   EXPECT_REFUSED(parse_yaml(std::string(1'000'000, '['), "f"), "nested deeper");
