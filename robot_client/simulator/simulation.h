@@ -112,6 +112,11 @@ class Simulation {
   protocol::Message& report() { return report_; }
   int collisions() const { return collisions_; }
   double distance_driven() const { return distance_driven_; }
+  // For a plugin that moves the robot in a world of its own.
+  void count_motion(double metres, bool collided) {
+    distance_driven_ += metres;
+    collisions_ += collided ? 1 : 0;
+  }
 
   // Answers requests on standard input until it is closed.
   void serve();

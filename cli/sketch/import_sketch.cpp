@@ -1,0 +1,42 @@
+#include <fmt/core.h>
+
+#include "cli/command.h"
+#include "cli/database.h"
+#include "cli/io/console.h"
+#include "cli/io/file.h"
+#include "connection/server_error.h"
+#include "core/sketch/parser.h"
+
+namespace errand::cli {
+namespace {
+
+void import_sketch(const Arguments& arguments) {
+  const std::string& path = arguments.text("FILE");
+  const std::string& name = arguments.text("--name");
+  // In UTF-16 a sketch takes up to twice its size, and the server checks the exact limit.
+  const std::string drawing = read_text(path, arguments.encoding(), 2 * sketch::kMaxSketchBytes);
+  connection::Connection& db = database(arguments);
+  try {
+    db.query("SELECT errand.add_sketch($1, $2, replace => true)", {name, drawing});
+  } catch (const connection::ServerError& error) {
+    if (!std::string_view(error.what()).starts_with("line ")) throw;
+    throw Error(Fault::bad_argument, fmt::format("{}, {}", path, error.what()), error.hint());
+  }
+  const connection::Row read = db.query(
+      "SELECT count(*), count(east) + count(south), errand.sketch_text($1) FROM errand.landmarks WHERE "
+      "sketch = $1",
+      {name})[0];
+  fmt::print("{}: {}, {}\n{}", name, counted(read[0].integer(), "landmark"),
+             counted(read[1].integer(), "passage"), read[2].text());
+}
+
+const Registration kImportSketch{
+    {"import sketch",
+     "Read a rough sketch of landmarks and passages, and print it as it was understood",
+     "errand import sketch ward.txt --name ward",
+     {positional("FILE", "A text drawing, or lines such as \"7 east 9\""),
+      required_option("--name", "N", "The sketch's name; one that exists is drawn anew"), encoding_option()},
+     import_sketch}};
+
+}  // namespace
+}  // namespace errand::cli
