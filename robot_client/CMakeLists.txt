@@ -17,12 +17,9 @@ robot_sources(simulator_sources simulator)
 add_executable(errand-simulator ${simulator_sources})
 target_link_libraries(errand-simulator PRIVATE errand_robot_shared)
 
-install(TARGETS errand-robot errand-simulator COMPONENT robot)
-
 robot_sources(vda5050_sources vda5050)
-if(vda5050_sources)
-  pkg_check_modules(mosquitto REQUIRED IMPORTED_TARGET libmosquitto)
-  add_executable(errand-vda5050 ${vda5050_sources})
-  target_link_libraries(errand-vda5050 PRIVATE errand_robot_shared PkgConfig::mosquitto)
-  install(TARGETS errand-vda5050 COMPONENT robot)
-endif()
+pkg_check_modules(mosquitto REQUIRED IMPORTED_TARGET libmosquitto)
+add_executable(errand-vda5050 ${vda5050_sources})
+target_link_libraries(errand-vda5050 PRIVATE errand_robot_shared PkgConfig::mosquitto)
+
+install(TARGETS errand-robot errand-simulator errand-vda5050 COMPONENT robot)
