@@ -15,7 +15,10 @@ CREATE OR REPLACE FUNCTION add_sketch(name text, drawing text, replace boolean D
 LANGUAGE plpgsql STRICT SET search_path FROM CURRENT AS $$
 DECLARE
   added bigint;
+  parsed jsonb;
 BEGIN
+  -- On its own, since psql prints the whole statement under the parser's message.
+  SELECT jsonb_agg(d) INTO parsed FROM _parse_sketch(drawing) d;
   INSERT INTO sketch (name) VALUES (add_sketch.name)
   ON CONFLICT ON CONSTRAINT sketch_name_key DO UPDATE SET name = excluded.name WHERE add_sketch.replace
   RETURNING id INTO added;
@@ -27,7 +30,7 @@ BEGIN
   -- Landmarks that stay keep their rows, and so their ties to places.
   DELETE FROM passage WHERE sketch_id = added;
   WITH drawn AS MATERIALIZED (
-    SELECT * FROM _parse_sketch(drawing)
+    SELECT * FROM jsonb_to_recordset(parsed) AS (landmark text, drawn_line integer, drawn_column integer, east text, south text)
   ), kept AS (
     INSERT INTO landmark AS l (sketch_id, name, drawn_line, drawn_column)
     SELECT added, d.landmark, d.drawn_line, d.drawn_column FROM drawn d

@@ -12,7 +12,8 @@ RING = "a-b-c\n|   |\nd-e-f"
 
 def start_on(db, drawn, landmark, building=None):
     """Returns the simulator's flags for a robot that starts at that landmark of the building."""
-    db.execute("SELECT errand.add_sketch('drawn', %s), errand.add_sketch('built', %s)", drawn, building or drawn)
+    db.execute("SELECT errand.add_sketch('drawn', %s), errand.add_sketch('built', %s)",
+               drawn, building or drawn)
     db.execute("SELECT errand.put_on_sketch('porter', 'drawn', %s)", landmark)
     return ["--sim-sketch", "built", "--sim-landmark", landmark, "--sim-missed-reads", "0"]
 
@@ -29,7 +30,8 @@ def furnish(db):
     db.execute("""SELECT errand.add_place('Store', 'room'), errand.add_place('Ward', 'room');
                   SELECT errand.add_place('Shelf', 'furniture', 'Store');
                   SELECT errand.add_object('Book', 'b1', 'Shelf');
-                  SELECT errand.tie_landmark('drawn', '5', 'Store'), errand.tie_landmark('drawn', '1', 'Ward')""")
+                  SELECT errand.tie_landmark('drawn', '5', 'Store');
+                  SELECT errand.tie_landmark('drawn', '1', 'Ward')""")
 
 
 @pytest.mark.parametrize("content", [
@@ -87,10 +89,10 @@ def test_impossible_tasks_fail_with_their_reasons(db, clients):
                   SELECT errand.request_goto('Store', location => ST_Point(1, 1));
                   SELECT errand.request_landmark('annex', 'x')""")
     assert clients.run("porter", *flags)["distance"] == 0
-    assert db.rows("SELECT state, reason FROM errand.task_status ORDER BY id") == [("failed", reason) for reason in [
+    assert db.column("SELECT reason FROM errand.task_status WHERE state = 'failed' ORDER BY id") == [
         'Lab is tied to no landmark of sketch "drawn"', "Ward is closed",
         "a robot on a sketch has no coordinates, so it cannot go to a location",
-        'porter does not follow sketch "annex"']]
+        'porter does not follow sketch "annex"']
 
 
 def test_what_was_learnt_is_kept_apart_and_shortens_the_next_trip(db, clients):

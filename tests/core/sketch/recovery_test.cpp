@@ -118,9 +118,13 @@ TEST_F(Recovery, PrintsItsFiguresForSeededWorldsAndArrivesWheneverItCan) {
       return drive(errand.building, errand.start, settings, memory, goal, budget);
     };
 
+    Memory unaided(errand.drawn, {});
+    arrived_without_recovery += trip_with(unaided, 0).failure ? 0 : 1;
+
     Memory memory(errand.drawn, {});
     const TripRecord first = trip_with(memory, kAmpleBudget);
     EXPECT_EQ(!first.failure, errand.reachable) << first.failure.value_or("arrived");
+    EXPECT_NE(first.failure, "");
     if (!errand.reachable) continue;
     ++reachable;
     arrived += first.failure ? 0 : 1;
@@ -131,8 +135,6 @@ TEST_F(Recovery, PrintsItsFiguresForSeededWorldsAndArrivesWheneverItCan) {
     EXPECT_EQ(second.failure, std::nullopt);
     second_metres += second.metres;
 
-    Memory unaided(errand.drawn, {});
-    arrived_without_recovery += trip_with(unaided, 0).failure ? 0 : 1;
     Memory informed(errand.building, {});
     informed_metres += trip_with(informed, kAmpleBudget).metres;
   }
