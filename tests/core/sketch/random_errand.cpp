@@ -56,7 +56,7 @@ Sketch without_passages(const Sketch& whole, const std::vector<Passage>& removed
 // Adds a passage that is not in the building but that the parser would accept. A true one may make way for
 // it.
 Sketch with_wrong_passage(const Sketch& right, Dice& dice) {
-  while (true) {
+  for (int attempt = 0; attempt < 20'000; ++attempt) {
     const Passage wrong{dice.below(right.size()), dice.below(2) == 0 ? kEast : kSouth,
                         dice.below(right.size())};
     if (wrong.from == wrong.to || std::ranges::count(right[wrong.from].neighbours, wrong.to) > 0) continue;
@@ -66,6 +66,8 @@ Sketch with_wrong_passage(const Sketch& right, Dice& dice) {
     drawn.join(wrong);
     if (fit_together(drawn.size(), drawn.passages())) return drawn;
   }
+  // A full lattice has no room for one, so its error is a passage that is missing.
+  return without_passages(right, {right.passages().front()});
 }
 
 }  // namespace
