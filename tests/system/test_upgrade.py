@@ -26,7 +26,8 @@ NEXT_FUNCTION = "CREATE OR REPLACE FUNCTION chargers() RETURNS bigint STABLE RET
 @pytest.fixture(scope="module")
 def next_release(tmp_path_factory):
     """Its version, and a folder for Debian's extension_destdir in which it is installed."""
-    subprocess.run(["cmake", "--build", BUILD, "--target", "errand_next"], check=True)
+    # Each of pytest's workers may come here.
+    subprocess.run(["flock", BUILD, "cmake", "--build", BUILD, "--target", "errand_next"], check=True)
     built = BUILD / "next_version"
     version = re.search(r"default_version = '(.*)'", (built / "errand.control").read_text())[1]
 
