@@ -18,6 +18,8 @@ constexpr int kMostSetbacks = 4;
 constexpr double kReplyTimeout = 60;
 constexpr double kSeekStandbyEvery = 10;
 constexpr double kStandbyMayLag = 0.1;
+// A frozen standby must not cost the robot its lease.
+constexpr double kStandbyAnswersWithin = 2;
 
 Connection open_session_on(const std::string& conninfo, const char* target) {
   // The keepalives find out within seconds that the robot has driven out of radio range.
@@ -112,6 +114,7 @@ bool Database::standby_is_current() {
   }
   // A plan must start from the pose and the world that this robot has just seen on the primary.
   const std::string written = query("SELECT pg_current_wal_flush_lsn()").value().text();
+  standby_->set_reply_timeout(kStandbyAnswersWithin);
   for (const program::Stopwatch waited; waited.seconds() < kStandbyMayLag; program::sleep_for(0.005)) {
     const connection::Row state =
         standby_->query("SELECT pg_is_in_recovery(), pg_last_wal_replay_lsn() >= $1", {written})[0];
@@ -126,7 +129,10 @@ bool Database::standby_is_current() {
 
 connection::Result Database::plan(const std::string& sql, const connection::Parameters& parameters) {
   try {
-    if (standby_is_current()) return standby_->query(sql, parameters);
+    if (standby_is_current()) {
+      standby_.value().set_reply_timeout(kReplyTimeout);
+      return standby_.value().query(sql, parameters);
+    }
   } catch (const ServerError& error) {
     // Whatever went wrong there, the primary has the last word.
     if (needs_another_connection(error)) standby_.reset();

@@ -21,7 +21,14 @@ constexpr double kHalfDoor = 0.5;
 
 // Half the sides of the windows that are tried in turn.
 constexpr std::array kDetourWindows{4.0, 9.5};
-constexpr std::array kRefugeWindows{3.0, 9.5, 40.0};
+
+// A refuge with room to spare is better, but a tight one nearby beats a long retreat.
+struct RefugeSearch {
+  double half_side;
+  double spare;
+};
+constexpr std::array<RefugeSearch, 6> kRefugeSearches{
+    {{3, 0.16}, {3, 0.04}, {9.5, 0.16}, {9.5, 0.04}, {19, 0.08}, {40, 0.08}}};
 
 LocalSearch search_from(Context& context, Point start, double half_side) {
   const double radius = context.robot.profile().radius;
@@ -127,15 +134,15 @@ std::optional<Polyline> around_robots(Context& context, const Polyline& route, s
 std::optional<Polyline> to_refuge(Context& context, const std::vector<Neighbour>& neighbours,
                                   Heeding heeding) {
   const site::FloorMap& floor = context.surroundings.floor();
-  for (const double half_side : kRefugeWindows) {
+  for (const auto [half_side, spare] : kRefugeSearches) {
     LocalSearch search = search_from(context, context.position(), half_side);
     search.add_goals_everywhere();
     for (const Neighbour& other : neighbours) {
-      const double apart = other.keep_off + kCellSlack;
+      const double apart = other.keep_off + std::min(spare, kCellSlack);
       if (heeding == Heeding::everyone || (heeding == Heeding::those_who_ask && other.asks_for_room)) {
         search.keep_off(other.held, apart);
       }
-      if (other.goes_first) search.remove_goals_near(other.wanted, apart + kCellSlack);
+      if (other.goes_first) search.remove_goals_near(other.wanted, other.keep_off + spare);
       if (other.stands()) search.remove_goals_near(other.held, apart);
     }
     for (const Shape& car : floor.lift_cars)

@@ -157,9 +157,9 @@ bool Navigator::avoid_tight_gap(const Polyline& gap) {
 
 bool Navigator::pass_traffic(Outcome& outcome, Terms& terms) {
   Traffic& traffic = context_.traffic;
-  if (out_of_patience())
-    throw TaskFailed(fmt::format("{} did not get out of the way", traffic.blocker_names()));
   const std::vector<Neighbour> neighbours = traffic.neighbours();
+  if (traffic.seconds_at_standstill(neighbours) > patience_seconds_ && out_of_patience())
+    throw TaskFailed(fmt::format("{} did not get out of the way", traffic.blocker_names()));
   const auto asker = std::ranges::find_if(neighbours, &Neighbour::asks_for_room);
   // Two robots that each stood in one lift and waited for the other's would wait for ever.
   const std::optional<Lift>& held = context_.passages.lift();

@@ -1,5 +1,7 @@
 #include "robot_client/navigation/traffic.h"
 
+#include <algorithm>
+
 #include "core/base/wkb.h"
 
 namespace errand::navigation {
@@ -24,6 +26,23 @@ std::string Traffic::blocker_names() {
           {blockers_})
       .value()
       .text();
+}
+
+double Traffic::seconds_at_standstill(const std::vector<Neighbour>& neighbours) {
+  constexpr double kPoseJitter = 0.5;
+  std::map<int64_t, Point> now;
+  for (const int64_t id : blockers_) {
+    const auto other = std::ranges::find(neighbours, id, &Neighbour::id);
+    now[id] = other == neighbours.end() ? Point() : other->held.parts.front().front();
+  }
+  const auto same = [](const auto& a, const auto& b) {
+    return a.first == b.first && distance(a.second, b.second) < kPoseJitter;
+  };
+  if (!std::ranges::equal(now, standstill_, same)) {
+    standstill_ = std::move(now);
+    since_standstill_.restart();
+  }
+  return since_standstill_.seconds();
 }
 
 void Traffic::release(bool keep_lift) {

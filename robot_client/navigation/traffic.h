@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -35,6 +36,8 @@ class Traffic {
   // Of the last refusal.
   const std::vector<int64_t>& blockers() const { return blockers_; }
   std::string blocker_names();
+  // For how long the same robots have been in the way without moving. A queue that moves is no fault.
+  double seconds_at_standstill(const std::vector<Neighbour>& neighbours);
 
   // Stops asking for room, and gives up the lift unless it is to be kept.
   void release(bool keep_lift);
@@ -45,6 +48,9 @@ class Traffic {
  private:
   client::Robot& robot_;
   std::vector<int64_t> blockers_;
+  // Each robot in the way, and where it is if on this floor.
+  std::map<int64_t, Point> standstill_;
+  program::Stopwatch since_standstill_;
 };
 
 }  // namespace errand::navigation

@@ -115,6 +115,7 @@ void Simulation::serve() {
     for (double patience = kClientSilence;;) {
       const std::optional<std::string> line = client.read(activity_ ? patience : kClientSilence);
       program::throw_if_stop_requested();
+      if (!line && setup_.waits_for_client && speed_ == 0) continue;
       patience = line ? kClientSilence : 0;
       Message reply = answer(line ? Message::parse(*line) : protocol::request("wait"));
       keep_pace();

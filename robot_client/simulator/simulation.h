@@ -57,6 +57,9 @@ struct Setup {
   std::map<std::string, std::optional<Point>> displaced;
   // Without, only reservations keep robots apart.
   bool sees_robots = true;
+  // Without --speed, stand still between requests. On a busy machine a client that works between replies,
+  // as with a camera, would otherwise miss metres of the way.
+  bool waits_for_client = false;
   // The most simulated seconds between two replies.
   double reply_seconds = 1.25;
 };
