@@ -72,7 +72,7 @@ def open_spots(db, rng, count, start):
 
 
 def furnished_map(db, name, robots, fetches, seed=1, tables=20):
-    """Imports a real map, and adds tables at seeded spots, robots r0, r1, ... and fetches between tables."""
+    """Imports a real map, adds tables, objects and robots r0, r1, ..., and returns a table for each object."""
     yaml, rooms, start = REAL_MAPS[name]
     db.run("errand", "import", "map", shared(yaml), "--floor", "L1", "--rooms", shared(rooms) if rooms else "auto")
     rng = random.Random(seed)
@@ -87,9 +87,12 @@ def furnished_map(db, name, robots, fetches, seed=1, tables=20):
     for number in range(fetches):
         source, destinations[f"item {number}"] = (f"Table {table}" for table in rng.sample(range(tables), 2))
         db.execute("SELECT errand.add_object(%s, NULL, %s)", f"item {number}", source)
-    for item, table in destinations.items():
-        db.execute("SELECT errand.request_fetch(%s, %s)", item, table)
     return destinations
+
+
+def request_all(db, destinations):
+    for item, place in destinations.items():
+        db.execute("SELECT errand.request_fetch(%s, %s)", item, place)
 
 
 def places_of_objects(db):
@@ -153,6 +156,12 @@ class Clients:
         """Runs until idle, and returns the simulator's report."""
         assert self.start(name, "--until-idle", *flags).wait(600) == 0, self.log(name)
         return self.report(name)
+
+    def start_all_blind(self):
+        """Starts every robot with a scanner that sees no other, so only reservations keep them apart."""
+        for seed, name in enumerate(self.db.column("SELECT name FROM errand.robot")):
+            self.start(name, "--seed", seed, "--sim-unseen-robots")
+        wait_until(lambda: self.db.value("SELECT count(*) FROM errand.reservation") == len(self.running))
 
     def wait_until_online(self):
         wait_until(lambda: set(self.running) <= set(

@@ -27,7 +27,8 @@ def building(db):
 
 def run_with_driver(db, folder, at_follow, exit_status):
     (folder / "driver.py").write_text(DRIVER.format(at_follow))
-    return db.run("errand-robot", "--name", "porter", "--until-idle", "--driver-timeout", 3 if "pass" in at_follow else 60,
+    timeout = 3 if at_follow == "pass" else 60
+    return db.run("errand-robot", "--name", "porter", "--until-idle", "--driver-timeout", timeout,
                   "--driver", shlex.join([sys.executable, "-S", "driver.py"]), status=exit_status, cwd=folder)
 
 

@@ -40,11 +40,12 @@ def test_a_fetch_rides_up_and_down_and_a_closed_lift_sends_it_to_the_next(db, cl
 def test_four_robots_share_one_lift(db, clients):
     tower(db)
     db.execute("SELECT errand.set_closed('East', true)")
-    for number in range(4):
-        here, there = ("L1", "L2") if number % 2 else ("L2", "L1")
+    trips = [("L1", "L2"), ("L2", "L1")] * 2
+    for number, (here, _) in enumerate(trips):
         add_robot(db, f"r{number}", 3 + number, 3, here)
+    clients.start_all_blind()
+    for number, (here, there) in enumerate(trips):
         db.execute("SELECT errand.request_patrol(%s, 2, %s)", [f"Desk {there}", f"Desk {here}"], f"r{number}")
-        clients.start(f"r{number}", "--sim-unseen-robots")
     wait_for_all_tasks(db)
     assert clients.stop() == 0
     assert db.column("SELECT state FROM errand.task_status") == ["done"] * 4

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from robots import FULL_RUN, REAL_MAPS, furnished_map, places_of_objects, wait_for_all_tasks
+from robots import FULL_RUN, REAL_MAPS, furnished_map, places_of_objects, request_all, wait_for_all_tasks
 from support import BUILD
 
 
@@ -13,6 +13,7 @@ from support import BUILD
 def test_seeded_fetches_end_done_without_a_collision(db, clients, name):
     fetches = 100 if FULL_RUN else 5
     destinations = furnished_map(db, name, robots=1, fetches=fetches, tables=20 if FULL_RUN else 6)
+    request_all(db, destinations)
     client = clients.start("r0")
     wait_for_all_tasks(db)
     peak_kb = int(re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{client.pid}/status").read_text())[1])
