@@ -72,7 +72,8 @@ def speed(db: Session) -> None:
     figure("first call after furniture has moved", duration(seconds(lambda: db.value(LAZY, *pairs[0]))))
 
 
-def trips(db: Session, robots: int = 50, trips_each: int = 20) -> None:
+def trips(db: Session) -> None:
+    robots, trips_each = 50, 20
     heading("4 m trips round a desk, with errand-robot and its simulator")
     load_lab(db)
     contacts, furthest_off = 0, 0.0

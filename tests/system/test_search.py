@@ -1,6 +1,8 @@
 """Searches from request to write-back, by a robot with a map and by one with only tags."""
 import pytest
 
+from robots import events, status, unfinished, wait_until
+
 BUILDING = """
     SELECT errand.add_place('L1', 'floor');
     SELECT errand.add_place('Office', 'room', 'L1', ST_MakeEnvelope(0, 0, 6, 5));
@@ -111,6 +113,15 @@ def test_a_search_that_finds_nothing_lists_the_places_tried(office):
     tried = set(reason.split("tried ")[1].split(", "))
     assert tried == {"Desk", "Shelf", "Tray", "the floor of Office", "the floor of Store"}
     assert office.value("SELECT missing FROM errand.object WHERE tag = 'k'")
+
+
+def test_a_search_ends_when_another_reader_reports_the_object(office, clients):
+    task = office.value("SELECT errand.request_search('Keys')")
+    clients.start("porter", "--speed", 5, "--sim-object", "Keys=gone")
+    wait_until(lambda: "searching" in events(office, task))
+    office.execute("SELECT errand.report_sighting('k', 'Tray')")
+    wait_until(lambda: not unfinished(office))
+    assert (status(office, task)[0], place_of(office, "Keys")) == ("done", "Tray")
 
 
 def test_a_closed_room_does_not_make_its_object_missing(office):

@@ -7,6 +7,7 @@ import re
 import psycopg2
 import pytest
 
+from robots import status, unfinished, wait_until
 from support import ROOT
 
 EAGER = """SELECT max(agg_cost) FROM pgr_dijkstra('SELECT * FROM hop',
@@ -118,6 +119,26 @@ def test_a_walled_off_goal_fails_with_the_reason(lab, tmp_path):
     drive(lab, tmp_path)
     [(state, reason)] = outcomes(lab)
     assert state == "failed" and "no route over the tags takes walker within reach of Lab" in reason
+
+
+def test_a_screen_put_up_during_a_trip_is_noticed(lab, clients):
+    task = lab.value("SELECT errand.request_goto('Tag lab', location => ST_Point(4, 2))")
+    clients.start("walker", "--speed", 6)
+    wait_until(lambda: lab.rows("SELECT 1 FROM errand.task_paths WHERE kind = 'planned'"))
+    lab.execute("SELECT errand.add_place('Screen', 'furniture', 'Tag lab', ST_MakeEnvelope(3.3, -0.25, 3.4, 4.25))")
+    wait_until(lambda: not unfinished(lab))
+    assert status(lab, task) == ("failed", "walker", "no route over the tags takes walker within reach of Tag lab")
+    clients.stop()
+    assert clients.report("walker")["true_pose"][0] < 3
+
+
+def test_a_patrol_follows_tags_with_gaps_on_a_floor_that_also_has_a_grid(lab, tmp_path):
+    lab.execute("""DELETE FROM errand.floor_tag WHERE mod(id * 7919, 100) < 10;
+                   SELECT errand.load_grid('Tag floor', decode(repeat('00', 2250), 'hex'), 50, 45, 0.1, -0.25, -0.25);
+                   SELECT errand.request_patrol('{Lab shelf, Lab tray}')""")
+    truth = drive(lab, tmp_path, "--tags", "--sim-tag-walker")
+    assert lab.column("SELECT detail FROM errand.task_history WHERE event = 'visited'") == ["Lab shelf", "Lab tray"]
+    assert math.dist(truth["true_pose"][:2], (0, 0)) < 0.8
 
 
 def test_a_robot_drives_on_a_table_top(lab, tmp_path):

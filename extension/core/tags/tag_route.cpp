@@ -1,6 +1,7 @@
 #include "core/tags/tag_route.h"
 
 #include <algorithm>
+#include <optional>
 #include <queue>
 #include <tuple>
 
@@ -41,6 +42,44 @@ struct Candidate {
     return std::tie(least_length, least_turns, other.arrival.length) >
            std::tie(other.least_length, other.least_turns, arrival.length);
   }
+};
+
+// A priority queue that sorts only its best few. Most of the others are beaten before their turn, and
+// sorting them was the largest cost of a route.
+class Candidates {
+ public:
+  void push(const Candidate& candidate) {
+    if (candidate.least_length > soon_up_to_) return later_.push_back(candidate);
+    soon_.push(candidate);
+  }
+
+  template <typename Beaten>
+  std::optional<Arrival> pop(const Beaten& beaten) {
+    if (soon_.empty()) sort_some(beaten);
+    if (soon_.empty()) return std::nullopt;
+    const Arrival best = soon_.top().arrival;
+    soon_.pop();
+    return best;
+  }
+
+ private:
+  template <typename Beaten>
+  void sort_some(const Beaten& beaten) {
+    constexpr double kShareOfSpread = 0.1;
+    std::erase_if(later_, [&](const Candidate& candidate) { return beaten(candidate.arrival); });
+    if (later_.empty()) return;
+    const auto [best, worst] = std::ranges::minmax_element(later_, {}, &Candidate::least_length);
+    soon_up_to_ = best->least_length + kShareOfSpread * (worst->least_length - best->least_length);
+    std::erase_if(later_, [&](const Candidate& candidate) {
+      if (candidate.least_length > soon_up_to_) return false;
+      soon_.push(candidate);
+      return true;
+    });
+  }
+
+  std::priority_queue<Candidate, std::vector<Candidate>, std::greater<>> soon_;
+  std::vector<Candidate> later_;
+  double soon_up_to_ = 0;
 };
 
 std::vector<RouteStep> steps_to_last(const TagGraph& graph, const std::vector<Arrival>& settled,
@@ -105,14 +144,14 @@ std::vector<RouteStep> TagRouter::route(uint32_t start, double heading, uint32_t
     return arrival.length > first.length + kLengthTie || arrival.turns >= first.turns + kTurnOnTheWay;
   };
 
-  std::priority_queue<Candidate, std::vector<Candidate>, std::greater<>> open;
+  const Point facing_at_start{std::cos(heading), std::sin(heading)};
+  Candidates open;
   open.push({.arrival = {.tag = start}});
-  while (!open.empty()) {
+  while (const std::optional<Arrival> best = open.pop(beaten)) {
     poll_cancel();
-    const Arrival arrival = open.top().arrival;
-    open.pop();
+    const Arrival& arrival = *best;
     const Point here = graph_.at(arrival.tag);
-    Point facing{std::cos(heading), std::sin(heading)};
+    Point facing = facing_at_start;
     if (arrival.hop != kNone) {
       const uint32_t from = settled[arrival.previous].tag;
       if (hop_settled[arrival.hop] || beaten(arrival) || !passable(from, graph_.hop(arrival.hop))) continue;
