@@ -43,6 +43,10 @@ def obstacle_tests(db: Session) -> None:
         db.rows("SELECT errand.move_place('Lab desk', ST_Point(50, 50))")
 
 
+def best_of_three(db: Session, sql: str, tags: list[str]) -> float:
+    return min(seconds(lambda: db.value(sql, *tags)) for _ in range(3))
+
+
 def speed(db: Session) -> None:
     heading("100 x 100 tags, 200 pieces of furniture")
     draw = random.Random(1)
@@ -64,8 +68,8 @@ def speed(db: Session) -> None:
     for pair in pairs[:10]:
         ours, theirs = db.value(LAZY, *pair), db.value(EAGER, *pair)
         assert (ours is None) == (theirs is None) and abs((ours or 0) - (theirs or 0)) < 1e-6, pair
-    eager = seconds(lambda: [db.value(EAGER, *pair) for pair in pairs[:10]]) / 10
-    lazy = seconds(lambda: [db.value(LAZY, *pair) for pair in pairs], 3) / len(pairs)
+    eager = statistics.mean(best_of_three(db, EAGER, pair) for pair in pairs[:10])
+    lazy = statistics.mean(best_of_three(db, LAZY, pair) for pair in pairs)
     ratio("mean of random routes against eager pgr_dijkstra", lazy, eager, 300)
     figure("first call of a connection", duration(first))
     db.rows("SELECT errand.move_place('piece 0', ST_Point(12, 12))")
