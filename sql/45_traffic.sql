@@ -69,6 +69,21 @@ BEGIN
 END $$;
 COMMENT ON FUNCTION _in_the_way_of IS 'The robots that keep a leg from being granted.';
 
+CREATE OR REPLACE FUNCTION _shaft_of(lift_id bigint) RETURNS bigint
+LANGUAGE sql STABLE STRICT SET search_path FROM CURRENT SET jit = off AS $$
+  WITH RECURSIVE shaft (id, is_lift) AS (
+    SELECT id, kind = 'lift' FROM place WHERE id = lift_id
+    UNION
+    SELECT p.id, s.is_lift
+    FROM shaft s JOIN link l ON s.id IN (l.a_id, l.b_id)
+    JOIN place p ON p.id = CASE s.id WHEN l.a_id THEN l.b_id ELSE l.a_id END
+    WHERE CASE WHEN s.is_lift THEN p.kind = 'lift' ELSE p.kind <> 'lift' AND _floor_of(p.id) <> _floor_of(s.id) END
+  )
+  SELECT coalesce(min(id), lift_id) FROM shaft
+$$;
+COMMENT ON FUNCTION _shaft_of IS
+  'One id for all the ends of a way between floors: lifts that are linked to each other, or the rooms that a ramp joins.';
+
 CREATE OR REPLACE FUNCTION reserve_way(robot text, session bigint, floor_id bigint, leg geometry, precedence bigint,
                                        wanted geometry DEFAULT NULL, lift_id bigint DEFAULT NULL) RETURNS bigint[]
 LANGUAGE plpgsql SECURITY DEFINER SET search_path FROM CURRENT AS $$
@@ -96,6 +111,7 @@ BEGIN
   PERFORM pg_advisory_xact_lock(locks, hashint8(floor_id));
   blockers := _in_the_way_of(me, floor_id, leg);
   IF lift_id IS NOT NULL THEN
+    lift_id := _shaft_of(lift_id);
     PERFORM pg_advisory_xact_lock(locks, hashint8(lift_id));
     SELECT l.robot_id INTO rider FROM _live_sessions l WHERE l.lift_id = reserve_way.lift_id AND l.robot_id <> me;
     IF FOUND THEN
@@ -106,6 +122,11 @@ BEGIN
   END IF;
 
   IF cardinality(blockers) > 0 THEN
+    -- A robot in a lift has no row yet on the floor where it must ask for room.
+    IF lift_id IS NOT NULL AND rider IS NULL THEN
+      INSERT INTO reservation (robot_id, floor_id, held) VALUES (me, floor_id, ST_MakeLine(ST_StartPoint(leg), ST_StartPoint(leg)))
+      ON CONFLICT ON CONSTRAINT reservation_pkey DO NOTHING;
+    END IF;
     UPDATE reservation r SET wanted = reserve_way.wanted, waits_for = blockers
     WHERE r.robot_id = me AND r.floor_id = reserve_way.floor_id
       AND (r.wanted, r.waits_for) IS DISTINCT FROM (reserve_way.wanted, blockers);

@@ -10,7 +10,8 @@ using protocol::Message;
 
 constexpr double kLiftComesIn = 5;
 constexpr double kRideSeconds = 5;
-constexpr double kInTheCarWithin = 0.5;
+// Where a map shows no car, its landing lies on a wall and the robot boards from in front of it.
+constexpr double kBoardsWithin = 1.1;
 
 Message after(Simulation& simulation, double duration, const std::function<void()>& then) {
   return simulation.begin([&simulation, then, left = duration](double seconds) mutable {
@@ -29,8 +30,9 @@ bool stands_in_lift(Simulation& simulation, int64_t lift_id) {
            JOIN errand.place p ON p.id = CASE $1::bigint WHEN l.a_id THEN l.b_id ELSE l.a_id END
            WHERE $1 IN (l.a_id, l.b_id) AND errand._floor_of(p.id) = $2)",
                                                              {lift_id, simulation.floor_id()})) {
-    inside |= landing[0].is_null() || distance(shape_from_wkb(landing[0].bytes()),
-                                               simulation.true_pose().position()) <= kInTheCarWithin;
+    inside |= landing[0].is_null() ||
+              distance(shape_from_wkb(landing[0].bytes()), simulation.true_pose().position()) <=
+                  kBoardsWithin + simulation.profile().radius;
   }
   return inside;
 }

@@ -1,5 +1,7 @@
 """Robots that change floors."""
-from robots import add_robot, draw_floor, events, places_of_objects, status, wait_for_all_tasks
+import pytest
+
+from robots import add_robot, draw_floor, events, places_of_objects, position, status, wait_for_all_tasks
 from support import shared
 
 
@@ -37,9 +39,24 @@ def test_a_fetch_rides_up_and_down_and_a_closed_lift_sends_it_to_the_next(db, cl
     assert db.value("SELECT floor FROM errand.robot_status") == "L2"
 
 
-def test_four_robots_share_one_lift(db, clients):
+# Other ways in which users join the two lobbies.
+SHAFTS = {
+    "one lift": "SELECT errand.set_closed('West', false)",
+    "a lift on each floor": """
+        SELECT errand.add_place('Car ' || f, 'lift', f) FROM unnest('{L1,L2}'::text[]) f;
+        SELECT errand.add_link('Lobby ' || f, 'Car ' || f, ST_Point(2.7, 6.9)) FROM unnest('{L1,L2}'::text[]) f;
+        SELECT errand.add_link('Car L1', 'Car L2')""",
+    "a door in the wall": """
+        SELECT errand.add_place('Hoist', 'lift', 'Tower');
+        SELECT errand.add_link('Lobby ' || f, 'Hoist', ST_Point(7, 6.1)) FROM unnest('{L1,L2}'::text[]) f""",
+    "a ramp": "SELECT errand.add_link('Lobby L1', 'Lobby L2', ST_Point(2.7, 6.9))",
+}
+
+
+@pytest.mark.parametrize("shaft", SHAFTS)
+def test_four_robots_share_one_way_between_floors(db, clients, shaft):
     tower(db)
-    db.execute("SELECT errand.set_closed('East', true)")
+    db.execute("SELECT errand.set_closed('East', true), errand.set_closed('West', true);" + SHAFTS[shaft])
     trips = [("L1", "L2"), ("L2", "L1")] * 2
     for number, (here, _) in enumerate(trips):
         add_robot(db, f"r{number}", 3 + number, 3, here)
@@ -50,6 +67,17 @@ def test_four_robots_share_one_lift(db, clients):
     assert clients.stop() == 0
     assert db.column("SELECT state FROM errand.task_status") == ["done"] * 4
     assert db.value("SELECT count(*) FROM errand.task_event WHERE event = 'rode'") == 16
+
+
+def test_a_robot_parked_where_the_lift_arrives_is_asked_out(db, clients):
+    tower(db)
+    add_robot(db, "porter", 3, 2)
+    add_robot(db, "parked", 2.7, 6.9, "L2")
+    clients.start_all_blind()
+    task = db.value("SELECT errand.request_goto('Desk L2', 'porter')")
+    wait_for_all_tasks(db)
+    assert clients.stop() == 0
+    assert rides(db, task) == ["West to L2"] and status(db, task)[0] == "done" and position(db, "parked")[1] < 6
 
 
 def test_the_hotel_from_kitchen_to_master_suite(db, clients):
