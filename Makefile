@@ -7,7 +7,7 @@ JOBS ?= $(shell nproc)
 export PG_CONFIG
 export ERRAND_BUILD := $(abspath $(BUILD))
 
-.PHONY: all configure install demo psql view docs test lint bench fuzz deb clean
+.PHONY: all configure install demo psql view docs test lint bench soak fuzz deb clean
 
 all: configure
 	cmake --build $(BUILD) -j $(JOBS)
@@ -47,6 +47,10 @@ lint: all
 bench: all
 	@scripts/install-packages.sh test
 	scripts/bench.sh $(ONLY)
+
+soak: all
+	@scripts/install-packages.sh test
+	ERRAND_FULL_RUN=1 scripts/test.sh system -s tests/system/test_fleet_*.py tests/system/test_robot_clutter.py
 
 fuzz:
 	@scripts/install-packages.sh build fuzz
