@@ -111,7 +111,7 @@ COMMENT ON FUNCTION _quote_sketch_trip IS 'Prices a trip to places in turn for a
 CREATE OR REPLACE FUNCTION _quote_landmark(task task, robot_id bigint, bigint[]) RETURNS quote
 LANGUAGE plpgsql STABLE SET search_path FROM CURRENT AS $$
 DECLARE
-  its_sketch bigint := task.details ->> 'sketch_id';
+  its_sketch bigint := (task.details ->> 'sketch_id')::bigint;
 BEGIN
   IF EXISTS (SELECT FROM sketch_robot o WHERE o.robot_id = _quote_landmark.robot_id AND o.sketch_id = its_sketch) THEN
     RETURN _quote_landmarks(robot_id, ARRAY[task.details ->> 'landmark']);

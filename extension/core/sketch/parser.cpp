@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <functional>
 #include <optional>
 #include <span>
 #include <utility>
@@ -82,9 +83,10 @@ bool starts_with_title(std::span<const TokenLine> lines) {
   if (lines.size() < 2 || has_vertical_stroke(lines, 1)) return false;
   const TokenLine& line = lines.front();
   // "7 eest 9" and "7 east" are slips to report, not titles to skip.
-  const bool is_short = std::ranges::count_if(line, is_word) <= 3;
-  if (is_short && is_word(line.front()) && is_mentioned(line.front(), lines.subspan(1))) return false;
-  if (three_words(line) && is_word(line.back()) && is_mentioned(line.back(), lines.subspan(1))) return false;
+  TokenLine words = line;
+  std::erase_if(words, std::not_fn(is_word));
+  if (!words.empty() && words.size() <= 3 && is_mentioned(words.front(), lines.subspan(1))) return false;
+  if (words.size() == 3 && is_mentioned(words.back(), lines.subspan(1))) return false;
   return reads_as_prose(line) && !statement_at(lines, 0);
 }
 

@@ -26,11 +26,17 @@ void absorb_brackets(TokenLine& tokens) {
   tokens.push_back(word);
 }
 
+// The fence round a sketch that was pasted from a chat, or the first line of some spreadsheet exports.
+bool is_wrapping(std::string_view line, int number) {
+  return line.starts_with("```") || (number == 1 && (line == "sep=," || line == "sep=;" || line == "sep=\t"));
+}
+
 TokenLine tokenize_line(std::string_view line, int number, const Widths& widths) {
   if (line.size() > kMaxLineBytes) {
     throw error_at({number, 1}, fmt::format("a line may have at most {} bytes", kMaxLineBytes), {},
                    Fault::over_limit);
   }
+  if (is_wrapping(line, number)) return {};
   TokenLine tokens;
   Ink previous = Ink::blank;
   int column = 0;

@@ -48,6 +48,8 @@ TEST(SketchParser, ReadsEveryWayOfWritingTheSameSketch) {
            "Ground floor, drawn 2024-03-01\n\n7-9-1\n  |\n  3-5",
            "7 east 9\n9 EAST 1\n3 north 9\n5 w 3\n9 west 7",
            "from;direction;to\n7;east;9\n;;\n\"9\",\"east\",\"1\"\n9\tsouth\t3\n３　ｅａｓｔ　５",
+           "```text\n7-9-1\n  |\n  3-5\n```",
+           "sep=;\n7;e;9\n9;e;1\n9;s;3\n3;e;5",
            "7-9-1\n\n3-5\n9 south 3",
        }) {
     EXPECT_TRUE(parse(text).sketch.same_as(parse(kExample).sketch)) << text;
@@ -89,6 +91,7 @@ TEST(SketchParser, RefusesWithLineAndColumn) {
       {"a-b\xFF", "line 1, column 4: unexpected byte 0xFF"},
       {"Ward 3---Lift", "line 1, column 1: \"Ward\" is joined to nothing"},
       {"7 eest 9\n9 east 1", "line 1, column 1: \"7\" is joined to nothing"},
+      {"7 east 9.\n9 east 1", "line 1, column 9: unexpected character \".\""},
       {"hall\n|  |\na  b", "line 2, column 4: contradiction: two lines leave \"hall\" to the south"},
       {"a  b\n|  |\nhall", "line 2, column 4: contradiction: \"hall\" already has \"a\" to its north"},
       {"7 east 9\n7 east 3", "line 2, column 1: contradiction: \"7\" already has \"9\" to its east"},
