@@ -1,6 +1,9 @@
 #include "core/mapping/map_drawing.h"
 
+#include <unordered_set>
+
 #include "core/base/cancel.h"
+#include "core/grid/components.h"
 #include "core/mapping/laser_model.h"
 #include "core/mapping/sonar_model.h"
 
@@ -11,6 +14,17 @@ struct PlacedScan {
   const Scan& scan;
   Pose sensor;
 };
+
+std::vector<PlacedScan> placed_scans(std::span<const Run> runs, const RunPoses& poses) {
+  std::vector<PlacedScan> placed;
+  for (size_t run = 0; run < runs.size(); ++run) {
+    for (const size_t index : scanning_indices(runs[run])) {
+      const Scan& scan = runs[run].scans[index];
+      placed.push_back({scan, poses[run][index].to_parent(scan.mount)});
+    }
+  }
+  return placed;
+}
 
 Box area_seen(const std::vector<PlacedScan>& placed) {
   Box area;
@@ -35,13 +49,7 @@ Box area_seen(const std::vector<PlacedScan>& placed) {
 
 EvidenceGrid draw_map(std::span<const Run> runs, const RunPoses& poses, double resolution,
                       const Progress& progress) {
-  std::vector<PlacedScan> placed;
-  for (size_t run = 0; run < runs.size(); ++run) {
-    for (const size_t index : scanning_indices(runs[run])) {
-      const Scan& scan = runs[run].scans[index];
-      placed.push_back({scan, poses[run][index].to_parent(scan.mount)});
-    }
-  }
+  const std::vector<PlacedScan> placed = placed_scans(runs, poses);
   EvidenceGrid evidence(area_seen(placed), resolution);
   LaserModel laser(evidence);
   double done = 0;
@@ -57,6 +65,28 @@ EvidenceGrid draw_map(std::span<const Run> runs, const RunPoses& poses, double r
     if (scan.is_sonar()) add_sonar_occupied(evidence, scan, sensor);
   }
   return evidence;
+}
+
+grid::OccupancyGrid draw_floor_grid(std::span<const Run> runs, const RunPoses& poses, double resolution,
+                                    const Progress& progress) {
+  grid::OccupancyGrid map = draw_map(runs, poses, resolution, progress).decided();
+  const grid::Components components{grid::BitGrid(map)};
+  std::unordered_set<uint32_t> visited;
+  for (const PlacedScan& placed : placed_scans(runs, poses)) {
+    const Point at = map.frame.to_grid(placed.sensor.position());
+    // The sensor's own cell may hold a wall too.
+    for (int i = 0; i < 9; ++i) {
+      const grid::Cell cell{static_cast<int>(at.x) + i % 3 - 1, static_cast<int>(at.y) + i / 3 - 1};
+      if (map.open(cell)) visited.insert(components.of(cell));
+    }
+  }
+  for (int y = 0; y < map.frame.height; ++y) {
+    poll_cancel();
+    for (int x = 0; x < map.frame.width; ++x) {
+      if (map.open({x, y}) && !visited.contains(components.of({x, y}))) map.at({x, y}) = grid::kUnknown;
+    }
+  }
+  return map;
 }
 
 }  // namespace errand::mapping

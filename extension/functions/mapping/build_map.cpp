@@ -138,8 +138,7 @@ ERRAND_FUNCTION(errand_build_map) {
   } else {
     solution = mapping::solve_runs(stored.runs, stored.robots.size(), progress);
   }
-  const grid::OccupancyGrid map =
-      mapping::draw_map(stored.runs, solution.poses, resolution, progress).decided();
+  const grid::OccupancyGrid map = mapping::draw_floor_grid(stored.runs, solution.poses, resolution, progress);
 
   // The grid goes first: its lock makes two builds of one floor write in turn.
   store_map(floor, map);

@@ -43,6 +43,17 @@ TEST(LaserModel, LearnsNothingFromBeamsWithoutAnEcho) {
   for (const uint8_t cell : drawn({scan}).probabilities()) ASSERT_EQ(cell, grid::kUnknown);
 }
 
+TEST(LaserModel, LeavesNoFloorBehindAMirror) {
+  Scan mirrored = exact_scan({});
+  std::fill_n(mirrored.ranges.begin() + 85, 11, 9.0F);
+  const std::vector<mapping::Run> runs{{0, {}, {mirrored, exact_scan({}, {2, 0, 0})}}};
+  const grid::OccupancyGrid map = draw_floor_grid(runs, dead_reckon(runs), 0.05, unreported);
+  const auto value_at = [&](Point point) { return map.at(map.frame.cell_at(point).value_or(grid::Cell{})); };
+  EXPECT_EQ(value_at({3, 0}), grid::kFree);
+  EXPECT_EQ(value_at({4.02, 0}), grid::kOccupied);
+  EXPECT_EQ(value_at({7, 0}), grid::kUnknown);
+}
+
 TEST(SonarModel, KeepsEmptyAndOccupiedApartAndSharesOneEchoOverItsArc) {
   EvidenceGrid evidence = drawn({{{}, {}, 0, 1, 6, 0.5, {3}}});
   EXPECT_GT(at(evidence, {1, 0}).empty, at(evidence, {2.5, 0}).empty);
