@@ -2,7 +2,7 @@
 // clang-format off
 // sources: cli/formats/carmen_log.cpp cli/io/file.cpp cli/io/words.cpp cli/io/encoding.cpp cli/io/code_page.cpp cli/io/console.cpp
 // sources: extension/core/mapping/scan.cpp extension/core/mapping/surface.cpp extension/core/mapping/sonar_model.cpp
-// libraries: fmt zlib
+// libraries: fmt icu-uc zlib
 // clang-format on
 #include "cli/formats/carmen_log.h"
 
