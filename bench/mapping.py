@@ -1,4 +1,5 @@
 """Map building: accuracy on real logs and simulated sonar, speed, memory, scaling and cancelling."""
+import os
 import re
 import sys
 import tempfile
@@ -41,6 +42,18 @@ def peak_megabytes(db: Session) -> float:
     return int(re.findall(r"VmHWM:\s*(\d+)", status)[0]) / 1000
 
 
+def build_cpu_seconds(db: Session) -> float:
+    """The backend's processor time for one build, which other load on the machine hardly changes."""
+    stat = Path(f"/proc/{db.value('SELECT pg_backend_pid()')}/stat")
+
+    def ticks() -> int:
+        return sum(int(field) for field in stat.read_text().rpartition(")")[2].split()[11:13])
+
+    before = ticks()
+    db.rows(BUILD_MAP)
+    return (ticks() - before) / os.sysconf("SC_CLK_TCK")
+
+
 def worst_cancel_delay(db: Session, build_seconds: float) -> float:
     delays = []
     for share in np.linspace(0.05, 0.85, 7):
@@ -58,7 +71,8 @@ def whole_log(folder: Path, raw: Log, truth: Log) -> None:
     with scratch_database() as db:
         db.run(*import_command(SHARED / "scans/intel-raw.log.gz", "F", "r0", raw.poses[0]))
         figure("odometry alone", f"{aligned_rms(raw.poses, truth.poses):.1f} m RMS")
-        once = seconds(lambda: db.rows(BUILD_MAP), 3)
+        once = seconds(lambda: db.rows(BUILD_MAP))
+        single = build_cpu_seconds(db)
         report_rms("built", db, truth)
         ratio("build_map against the drive", once, raw.seconds, 100)
         command = seconds(lambda: db.run("errand", "map", "build", "--floor", "F", "--reference", "r0"))
@@ -78,11 +92,11 @@ def whole_log(folder: Path, raw: Log, truth: Log) -> None:
                     write_log(folder / "again.log", raw.ranges, odometry), "F", f"r{robot}", raw.poses[0]
                 )
             )
-        tenfold = seconds(lambda: db.rows(BUILD_MAP))
+        tenfold = build_cpu_seconds(db)
         figure(
             "ten robots, ten times the scans",
-            f"{duration(tenfold)}: {tenfold / once:.1f}x as long (target 15x)",
-            tenfold <= 15 * once,
+            f"{duration(tenfold)} of CPU against {duration(single)}: {tenfold / single:.1f}x (target 15x)",
+            tenfold <= 15 * single,
         )
         report_rms("  their poses", db, truth, 10)
         figure("  peak memory of the backend", f"{peak_megabytes(db):.0f} MB")
@@ -100,49 +114,71 @@ def three_robots(folder: Path, name: str, log: Log, truth: Log) -> None:
             figure("  worst alpha or beta", f"{worst:.2%} off (target 1%)", bool(worst <= 0.01))
 
 
+def survey(db: Session, seed: int, *options: object) -> list[float]:
+    """Has both robots explore. Returns the worst errors of alpha, beta and curvature, and then the
+    agreement of the uncalibrated and of the calibrated map."""
+    for index, name in enumerate(SLIPS):
+        db.run(*robot_command(name, "--seed", 2 * seed + index, *options))
+    shares: list[float] = []
+    for by_odometry in (True, False):
+        db.rows("SELECT errand.build_map('Annex', 'scout', %s)", by_odometry)
+        grids = (db.rows("SELECT * FROM errand.floor_grid(%s)", floor)[0] for floor in ("Annex", TRUE_FLOOR))
+        shares.extend(agreement(*grids))
+    found = db.rows("SELECT own_alpha, own_beta, curvature FROM errand.robot_calibration ORDER BY robot")
+    errors = np.abs(np.array(found, float) - list(SLIPS.values()))
+    errors[:, :2] /= [slip[:2] for slip in SLIPS.values()]
+    return [*errors.max(axis=0), *shares]
+
+
 def sonar_robots(seeds: int) -> None:
     heading(f"Two simulated sonar robots, 80 scans each, {seeds} seeds")
-    errors = []
-    shares: dict[bool, list[tuple[float, float]]] = {False: [], True: []}
+    results = []
     for seed in range(seeds):
         with scratch_database() as db:
             db.rows((ROOT / "examples/mapping/building.sql").read_text())
-            for index, name in enumerate(SLIPS):
-                db.run(*robot_command(name, "--map", 80, "--seed", 2 * seed + index))
-            for by_odometry, results in shares.items():
-                db.rows("SELECT errand.build_map('Annex', 'scout', %s)", by_odometry)
-                results.append(
-                    agreement(
-                        *(
-                            db.rows("SELECT * FROM errand.floor_grid(%s)", floor)[0]
-                            for floor in ("Annex", TRUE_FLOOR)
-                        )
-                    )
-                )
-            found = db.rows(
-                "SELECT own_alpha, own_beta, curvature FROM errand.robot_calibration ORDER BY robot"
-            )
-            errors.extend(
-                np.abs(np.array(found, float) - list(SLIPS.values()))
-                / [(*slip[:2], 1) for slip in SLIPS.values()]
-            )
-    alpha, beta, curvature = np.max(errors, axis=0)
+            results.append(survey(db, seed, "--map", 80))
+    alpha, beta, curvature = np.max(results, axis=0)[:3]
     figure(
         "worst alpha and beta", f"{alpha:.2%} and {beta:.2%} off (target 3%)", bool(max(alpha, beta) <= 0.03)
     )
     figure("worst curvature", f"{curvature:.4f} per metre off")
-    for by_odometry, results in shares.items():
-        walls, floor = np.mean(results, axis=0)
-        figure(
-            "uncalibrated map" if by_odometry else "calibrated map",
-            f"{walls:.0%} of its walls within 0.15 m of true ones, {floor:.0%} of the floor free",
-        )
+    for name, (walls, floor) in zip(("uncalibrated", "calibrated"), np.mean(results, 0)[3:].reshape(2, 2)):
+        figure(f"{name} map", f"{walls:.0%} of its walls within 0.15 m of true ones, {floor:.0%} free")
+
+
+def set_up_on_plan(db: Session, plan: Path) -> None:
+    """Both robots start as far from the walls as they can."""
+    db.run("errand", "import", "map", plan, "--floor", TRUE_FLOOR, "--rooms", "none")
+    cells, width, _, side, x, y, *_ = db.rows("SELECT * FROM errand.floor_grid(%s)", TRUE_FLOOR)[0]
+    free = np.frombuffer(cells, np.uint8).reshape(-1, width) == 0
+    while free.any():
+        row, column = divmod(int(free.argmax()), width)
+        free &= np.all([np.roll(free, step, axis) for step in (-1, 1) for axis in (0, 1)], axis=0)
+    start = f"POINT({x + column * side} {y + row * side})"
+    db.rows("SELECT errand.ensure_floor('Annex')")
+    for name in SLIPS:
+        db.rows("SELECT errand.add_robot(%s, 'Annex', %s)", name, start)
+
+
+def other_buildings() -> None:
+    heading("The same robots on other floor plans, 120 scans each")
+    for plan in ("Freiburg79_scan", "lab_c_scan", "lab_ipa", "office_a"):
+        for sensor, options in (("sonar", []), ("laser", ["--sim-laser"])):
+            with scratch_database() as db:
+                set_up_on_plan(db, SHARED / f"floor-plans/{plan}.yaml")
+                alpha, beta, _, before, _, after, _ = survey(db, 0, "--map", 120, *options)
+            figure(
+                f"{plan}, {sensor}",
+                f"alpha {alpha:.2%} and beta {beta:.2%} off; true walls {before:.0%}, calibrated {after:.0%}",
+                bool(alpha <= 0.03 and beta <= 0.03),
+            )
 
 
 def main() -> None:
     sonar_robots(8)
     if not have_shared_data():
         return
+    other_buildings()
     raw, intel, freiburg = (
         read_log(SHARED / f"scans/{name}.log.gz")
         for name in ("intel-raw", "intel-corrected", "freiburg-101-corrected")

@@ -24,7 +24,7 @@ def robot_command(name: str, *options: object) -> list[object]:
 
 def agreement(built: tuple[Any, ...], true: tuple[Any, ...]) -> tuple[float, float]:
     """Compares two rows of floor_grid. Returns the share of the built walls that are within 0.15 m of a
-    true one, and the share of the true floor that was built as free."""
+    true wall's face, and the share of the true floor that was built as free."""
 
     def centres(grid: tuple[Any, ...], value: int) -> Any:
         cells, width, _, resolution, x, y = grid[:6]
@@ -40,6 +40,7 @@ def agreement(built: tuple[Any, ...], true: tuple[Any, ...]) -> tuple[float, flo
         return np.where(inside, np.frombuffer(cells, np.uint8)[(rows * width + columns) * inside], 255)
 
     walls = centres(built, 100)
-    around = [0, *(0.15 * np.exp(1j * np.arange(8) * np.pi / 4))]
-    near_wall = np.any([values_at(true, walls + offset) == 100 for offset in around], axis=0)
+    around = [0, *np.outer([0.05, 0.1, 0.15], np.exp(1j * np.arange(8) * np.pi / 4)).flat]
+    free = np.array([values_at(true, walls + offset) == 0 for offset in around])
+    near_wall = free.any(axis=0) & ~free.all(axis=0)
     return float(near_wall.mean()), float((values_at(built, centres(true, 0)) == 0).mean())
