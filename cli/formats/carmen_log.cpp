@@ -145,6 +145,14 @@ std::optional<double> evident_max_range(std::span<const mapping::Scan> scans) {
   return near_greatest;
 }
 
+// Such a record would pass for one of another kind, and its scan would be lost without a word.
+bool is_garbled_scan(std::string_view kind) {
+  const auto stray = [](unsigned char byte) { return byte < ' ' || byte > '~'; };
+  return !kind.starts_with('#') && std::ranges::any_of(kind, stray) &&
+         (kind.find("flaser") != std::string_view::npos ||
+          kind.find("robotlaser1") != std::string_view::npos);
+}
+
 // The scans of one kind of record.
 struct RecordSeries {
   std::vector<mapping::Scan> scans;
@@ -173,6 +181,9 @@ CarmenLog parse_carmen_log(std::string_view text, std::string_view path, const F
     const std::string_view line = trim(text.substr(0, end));
     text.remove_prefix(std::min(end + 1, text.size()));
     const std::string kind = ascii_lower(line.substr(0, std::min<size_t>(line.find_first_of(" \t"), 20)));
+    if (is_garbled_scan(kind)) {
+      throw file_error(path, number, "the record's name has a stray character, such as a no-break space");
+    }
     if (kind != "flaser" && kind != "robotlaser1") continue;
     try {
       require(line.size() <= kLongestRecord, "the record is over 1 MB long");

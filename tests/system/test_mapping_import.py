@@ -111,6 +111,7 @@ def test_a_damaged_log_names_the_line_and_stores_nothing(db, load):
         (flaser(1)[:200] + "\n" + flaser(2), "line 1: the record has fewer fields"),
         (LOG.replace("1.50", "1.5O"), "line 4: field 53 is"),
         (flaser(1).replace("180", "170", 1), "more fields"),
+        (LOG.replace("FLASER 180", "FLASER\u00a0180", 1), "line 4: the record's name has a stray"),
         ("FLASER 99999999999 1 2 3\n", "from 1 to 10000"),
         (flaser(1e12), "within 1e8"),
         ("name,tag\n", "no whole FLASER or ROBOTLASER1 record"),
