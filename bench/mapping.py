@@ -127,7 +127,7 @@ def survey(db: Session, seed: int, *options: object) -> list[float]:
     found = db.rows("SELECT own_alpha, own_beta, curvature FROM errand.robot_calibration ORDER BY robot")
     errors = np.abs(np.array(found, float) - list(SLIPS.values()))
     errors[:, :2] /= [slip[:2] for slip in SLIPS.values()]
-    return [*errors.max(axis=0), *shares]
+    return [float(error) for error in errors.max(axis=0)] + shares
 
 
 def sonar_robots(seeds: int) -> None:
@@ -163,7 +163,8 @@ def set_up_on_plan(db: Session, plan: Path) -> None:
 def other_buildings() -> None:
     heading("The same robots on other floor plans, 120 scans each")
     for plan in ("Freiburg79_scan", "lab_c_scan", "lab_ipa", "office_a"):
-        for sensor, options in (("sonar", []), ("laser", ["--sim-laser"])):
+        for sensor in ("sonar", "laser"):
+            options = ["--sim-laser"] if sensor == "laser" else []
             with scratch_database() as db:
                 set_up_on_plan(db, SHARED / f"floor-plans/{plan}.yaml")
                 alpha, beta, _, before, _, after, _ = survey(db, 0, "--map", 120, *options)

@@ -1,7 +1,6 @@
 #include "core/mapping/loop_closing.h"
 
 #include <algorithm>
-#include <ranges>
 
 #include "core/mapping/place_finding.h"
 
@@ -11,7 +10,7 @@ namespace {
 constexpr double kNeighbourhood = 5;  // patches whose paths pass within this many metres may overlap
 // One patch can be recognised when its place is in doubt by no more than this, in metres.
 constexpr double kWidestSpread = 2;
-constexpr double kWidestTurn = 0.8;
+constexpr double kWidestSwing = 0.8;
 constexpr double kNarrowSpread = 0.35;
 constexpr int kAttemptsPerPatch = 5;
 constexpr int kLoopsPerPatch = 2;
@@ -46,7 +45,8 @@ class LoopCloser {
       if (outcome.lost) look_far_from(patch, kNarrowSpread * 3, Suspects::doubted);
     }
     // Later loops may have told where these are.
-    for (const size_t patch : unsettled | std::views::reverse) look_back_from(patch);
+    std::ranges::reverse(unsettled);
+    for (const size_t patch : unsettled) look_back_from(patch);
     graph_.settle();
   }
 
@@ -85,7 +85,7 @@ class LoopCloser {
       const UncertainPose& guess = expected[earlier];
       const double spread = position_spread(guess);
       const Window window{3 * std::min(spread, kWidestSpread),
-                          std::min(4 * std::sqrt(guess.covariance[2][2]), kWidestTurn), 0.1};
+                          std::min(4 * std::sqrt(guess.covariance[2][2]), kWidestSwing), 0.1};
       const PatchMatch match =
           match_patches(graph_.patches()[earlier], graph_.patches()[patch], guess.pose, window);
       outcome.lost = outcome.lost || contradicts(match.agreement);
