@@ -1,13 +1,19 @@
+CREATE OR REPLACE FUNCTION _link_end(name text, location geometry) RETURNS bigint
+LANGUAGE sql STABLE SET search_path FROM CURRENT AS $$
+  SELECT coalesce(CASE kind WHEN 'floor' THEN _room_at(id, location) END, id) FROM place
+  WHERE id = (SELECT _place_id($1, '{site, building, floor, room, corridor, lift, waypoint}'))
+$$;
+COMMENT ON FUNCTION _link_end IS 'The place that a link joins. Robots travel between rooms, so a floor means its room at the location.';
+
 CREATE OR REPLACE FUNCTION add_link(
   a text, b text, location geometry DEFAULT NULL, one_way boolean DEFAULT false, cost float8 DEFAULT NULL)
 RETURNS bigint LANGUAGE sql SET search_path FROM CURRENT AS $$
   INSERT INTO link (a_id, b_id, location, one_way, cost)
-  SELECT _place_id(a, kinds), _place_id(b, kinds), ST_Force2D(location), coalesce(one_way, false), cost
-  FROM CAST('{site, building, floor, room, corridor, lift, waypoint}' AS text[]) AS kinds
+  SELECT _link_end(a, location), _link_end(b, location), ST_Force2D(location), coalesce(one_way, false), cost
   WHERE a IS NOT NULL AND b IS NOT NULL
   RETURNING id
 $$;
-COMMENT ON FUNCTION add_link IS 'Adds a door or a lane, crossed at the location, and returns its id. A one-way link leads from a to b.';
+COMMENT ON FUNCTION add_link IS 'Adds a door or a lane, crossed at the location, and returns its id. A one-way link leads from a to b. A floor as an end means its room at the location.';
 
 CREATE OR REPLACE FUNCTION _link_id(link bigint) RETURNS bigint
 LANGUAGE plpgsql STABLE STRICT SET search_path FROM CURRENT AS $$

@@ -98,6 +98,9 @@ SELECT matches(pg_temp.steps('porter', 'Key'), 'Corridor07, ride Far lift, Corri
 SELECT matches(pg_temp.route('9F/Corridor03', '10F/Corridor03'), 'Far lift');
 SELECT set_closed('Far lift', true);
 SELECT is(why_not('porter', 'Key'), 'lift "Near lift" is closed');
+SELECT add_place('Goods lift', 'lift', 'West');
+SELECT add_link(floor, 'Goods lift', ST_Point(0.6, 1.5)) FROM unnest('{9F, 10F}'::text[]) floor;
+SELECT matches(pg_temp.steps('porter', 'Key'), '^Corridor03, ride Goods lift', 'a landing may name just its floor');
 
 SELECT * FROM finish();
 ROLLBACK;
