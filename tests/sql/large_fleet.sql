@@ -26,3 +26,5 @@ SELECT results_eq('SELECT ST_NPoints(geom), ST_AsText(ST_StartPoint(geom)), ST_L
 
 SELECT * FROM finish();
 ROLLBACK;
+-- A rollback leaves the row count that ANALYZE wrote, and the next file would meet it.
+ANALYZE errand.robot_session;
