@@ -47,8 +47,11 @@ SAVEPOINT taught;
 UPDATE route_frame SET position = position + 100 WHERE route_id = _route_id('east');
 SELECT position AS moved FROM match_frames(pg_temp.seen(5, 9)) \gset
 SELECT position AS moved_projection FROM match_projections(pg_temp.projected(5, 9)) \gset
+SELECT position AS moved_near FROM match_frames(pg_temp.seen(5, 9), 'east', 104) \gset
+DELETE FROM route_frame WHERE position < 102 AND route_id = _route_id('east');
+SELECT position AS shortened FROM match_frames(pg_temp.seen(5, 9), 'east', 104, 3) \gset
 ROLLBACK TO taught;
-SELECT is(ARRAY[:moved, :moved_projection], ARRAY[104.5, 104.5]);
+SELECT is(ARRAY[:moved, :moved_projection, :moved_near, :shortened], ARRAY[104.5, 104.5, 104.5, 104.5]);
 SELECT is(position, 4.5::float8) FROM match_frames(pg_temp.seen(5, 9));
 SELECT is(position, 4.5::float8) FROM match_projections(pg_temp.projected(5, 9));
 

@@ -70,10 +70,13 @@ View Descriptor::view(int index) const {
 
 bool Descriptor::repeats(const Descriptor& other) const {
   if (featureless() || other.featureless()) return false;
-  const View one = view(kOwnView);
-  const View another = other.view(kOwnView);
+  const Bytes one = packed_view(kOwnView);
+  const Bytes another = other.packed_view(kOwnView);
   int changed = 0;
-  for (int i = 0; i < kViewSize; ++i) changed += one[i] != another[i];
+  for (size_t i = 0; i < kPackedViewBytes; ++i) {
+    const auto difference = static_cast<uint8_t>(one[i] ^ another[i]);
+    changed += ((difference & 0x0F) != 0) + ((difference & 0xF0) != 0);
+  }
   return changed < kViewSize / 12;
 }
 

@@ -38,6 +38,7 @@ class Descriptor {
 
   // Of a covered lens or a bare wall. It has no views.
   bool featureless() const { return views_ == 0; }
+  Bytes bytes() const { return bytes_; }
   bool has_sidesteps() const { return views_ == kViews; }
   // A descriptor without the sidesteps gives its own view for each of them.
   View view(int index) const;

@@ -52,19 +52,31 @@ void multiply_strips(const Pattern& taught, const PaddedViews& views, StripProdu
   }
 }
 
+HWY_INLINE void add_products(hn::Vec<Shorts> low, hn::Vec<Shorts> high, int16_t element,
+                             hn::Vec<Shorts>& low_sum, hn::Vec<Shorts>& high_sum) {
+  const auto spread = hn::Set(Shorts(), element);
+  low_sum = hn::Add(low_sum, hn::Mul(low, spread));
+  high_sum = hn::Add(high_sum, hn::Mul(high, spread));
+}
+
+// Two vectors of frames at a time, because spreading an element over the lanes costs as much as using it.
 void multiply_outlines(const OutlineBlock& block, const OutlineViews& views, int16_t* best) {
   static_assert(kViews == 5);
-  for (size_t frame = 0; frame < kBlockFrames; frame += hn::Lanes(Shorts())) {
-    auto a = hn::Zero(Shorts()), b = a, c = a, d = a, e = a;
+  const size_t lanes = hn::Lanes(Shorts());
+  for (size_t frame = 0; frame < kBlockFrames; frame += 2 * lanes) {
+    auto a0 = hn::Zero(Shorts()), a1 = a0, b0 = a0, b1 = a0, c0 = a0, c1 = a0, d0 = a0, d1 = a0, e0 = a0,
+         e1 = a0;
     for (size_t i = 0; i < kOutlineSize; ++i) {
-      const auto values = hn::PromoteTo(Shorts(), hn::LoadU(Chars(), &block[i][frame]));
-      a = hn::Add(a, hn::Mul(values, hn::Set(Shorts(), views[i][0])));
-      b = hn::Add(b, hn::Mul(values, hn::Set(Shorts(), views[i][1])));
-      c = hn::Add(c, hn::Mul(values, hn::Set(Shorts(), views[i][2])));
-      d = hn::Add(d, hn::Mul(values, hn::Set(Shorts(), views[i][3])));
-      e = hn::Add(e, hn::Mul(values, hn::Set(Shorts(), views[i][4])));
+      const auto low = hn::PromoteTo(Shorts(), hn::LoadU(Chars(), &block[i][frame]));
+      const auto high = hn::PromoteTo(Shorts(), hn::LoadU(Chars(), &block[i][frame + lanes]));
+      add_products(low, high, views[i][0], a0, a1);
+      add_products(low, high, views[i][1], b0, b1);
+      add_products(low, high, views[i][2], c0, c1);
+      add_products(low, high, views[i][3], d0, d1);
+      add_products(low, high, views[i][4], e0, e1);
     }
-    hn::StoreU(hn::Max(hn::Max(hn::Max(a, b), hn::Max(c, d)), e), Shorts(), best + frame);
+    hn::StoreU(hn::Max(hn::Max(hn::Max(a0, b0), hn::Max(c0, d0)), e0), Shorts(), best + frame);
+    hn::StoreU(hn::Max(hn::Max(hn::Max(a1, b1), hn::Max(c1, d1)), e1), Shorts(), best + frame + lanes);
   }
 }
 

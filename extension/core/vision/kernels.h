@@ -24,7 +24,7 @@ using StripProducts = std::array<std::array<std::array<int32_t, kShifts>, kStrip
 void multiply_strips(const Pattern& taught, const PaddedViews& views, StripProducts& products);
 
 // The outlines of neighbouring frames, by element and then by frame, so that each frame has a lane.
-constexpr int kBlockFrames = 32;
+constexpr int kBlockFrames = 64;
 using OutlineBlock = std::array<std::array<int8_t, kBlockFrames>, kOutlineSize>;
 // By element and then by view.
 using OutlineViews = std::array<std::array<int16_t, kViews>, kOutlineSize>;

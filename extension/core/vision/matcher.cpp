@@ -10,7 +10,6 @@
 #include "core/base/cancel.h"
 #include "core/base/error.h"
 #include "core/vision/belief.h"
-#include "core/vision/probe.h"
 #include "core/vision/shortlist.h"
 
 namespace errand::vision {
@@ -39,21 +38,10 @@ class Evidence {
   double even_;
 };
 
-// The frames of a window that have features, made ready for one route.
-using Probes = std::vector<std::optional<Probe>>;
-
-Probes make_probes(std::span<const Descriptor> window, const Appearance& route) {
-  Probes probes(window.size());
-  for (size_t i = 0; i < window.size(); ++i) {
-    if (!window[i].featureless()) probes[i].emplace(window[i], route.background());
-  }
-  return probes;
-}
-
-std::vector<double> weigh_frames(const Probe& probe, const Appearance& route, int first, int last,
-                                 const Evidence& evidence) {
+std::vector<double> weigh_frames(ProbeWindow& probes, size_t index, const Appearance& route, int first,
+                                 int last, const Evidence& evidence) {
   const auto similarity = [&](int frame) {
-    return probe.similarity(route.pattern(std::clamp(frame, 0, route.size() - 1)));
+    return probes.similarity(index, route, std::clamp(frame, 0, route.size() - 1));
   };
   std::vector<double> ratios(last - first + 1);
   float before = similarity(first - 1);
@@ -74,7 +62,7 @@ struct Verdict {
   double odds_gone = 0;
 };
 
-Verdict follow_window(const Probes& probes, const Stretch& stretch, const Evidence& evidence, double prior) {
+Verdict follow_window(ProbeWindow& probes, const Stretch& stretch, const Evidence& evidence, double prior) {
   const auto earliest = [&](size_t index) {
     const auto age = static_cast<double>(probes.size() - 1 - index);
     return static_cast<int>(std::max(0.0, stretch.first - age * kSpeeds.back() * stretch.step));
@@ -83,9 +71,9 @@ Verdict follow_window(const Probes& probes, const Stretch& stretch, const Eviden
   Belief belief(stretch.last - start + 1, prior, stretch.step);
   for (size_t i = 0; i < probes.size(); ++i) {
     if (i > 0) belief.move();
-    if (!probes[i]) continue;
+    if (probes.featureless(i)) continue;
     belief.weigh(earliest(i) - start,
-                 weigh_frames(*probes[i], *stretch.route, earliest(i), stretch.last, evidence));
+                 weigh_frames(probes, i, *stretch.route, earliest(i), stretch.last, evidence));
   }
   Verdict verdict{.stretch = stretch, .odds = {}, .odds_gone = belief.odds_gone()};
   for (int frame = stretch.first; frame <= stretch.last; ++frame)
@@ -166,7 +154,8 @@ Match best_of(const std::vector<Verdict>& verdicts) {
 
 }  // namespace
 
-Match match_window(std::span<const Descriptor> window, std::span<const Stretch> stretches) {
+Match match_window(std::span<const Descriptor> window, std::span<const Stretch> stretches,
+                   ProbeWindow* kept) {
   if (window.size() > kLongestWindow) {
     throw Error(Fault::over_limit,
                 fmt::format("a window of {} frames is over the limit of {}", window.size(), kLongestWindow));
@@ -179,10 +168,14 @@ Match match_window(std::span<const Descriptor> window, std::span<const Stretch> 
                                           ? shortlist(distinct, stretches)
                                           : std::vector(stretches.begin(), stretches.end());
   std::vector<Verdict> verdicts;
-  Probes probes;
+  ProbeWindow fresh;
+  ProbeWindow& probes = kept != nullptr ? *kept : fresh;
   for (size_t i = 0; i < likely.size(); ++i) {
     const Appearance& route = *likely[i].route;
-    if (i == 0 || likely[i - 1].route != &route) probes = make_probes(distinct, route);
+    if (i == 0 || likely[i - 1].route != &route) {
+      fresh = {};
+      probes.move_to(distinct, route);
+    }
     const Evidence evidence(count_seen(window), count_seen(distinct), route);
     verdicts.push_back(follow_window(probes, likely[i], evidence, 1 / static_cast<double>(choices)));
   }

@@ -2,6 +2,7 @@
 
 #include <span>
 
+#include "core/vision/probe_window.h"
 #include "core/vision/stretch.h"
 
 // The default method.
@@ -19,6 +20,8 @@ struct Match {
 };
 
 // Where the window, oldest frame first, most likely ends. At most one stretch may be given for a route.
-Match match_window(std::span<const Descriptor> window, std::span<const Stretch> stretches);
+// A search of one route may keep its work for the next.
+Match match_window(std::span<const Descriptor> window, std::span<const Stretch> stretches,
+                   ProbeWindow* kept = nullptr);
 
 }  // namespace errand::vision

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <climits>
+#include <cmath>
 
 #include "core/base/cancel.h"
 
@@ -51,37 +52,39 @@ OutlineViews outlines_of(const Sample& sample, const Background& background) {
   return views;
 }
 
-// For each sample, how well it fits each frame of the route.
-std::vector<std::vector<int16_t>> fit_samples(const std::vector<Sample>& samples, const Appearance& route) {
-  std::vector<OutlineViews> views;
-  views.reserve(samples.size());
-  for (const Sample& sample : samples) views.push_back(outlines_of(sample, route.background()));
-  std::vector fits(samples.size(), std::vector<int16_t>(route.outlines().size() * kBlockFrames));
-  for (size_t block = 0; block < route.outlines().size(); ++block) {
-    poll_cancel();
-    for (size_t i = 0; i < samples.size(); ++i) {
-      multiply_outlines(route.outlines()[block], views[i], &fits[i][block * kBlockFrames]);
-    }
-  }
-  return fits;
+// How many of the route's frames lie between a sample and the end of the window.
+size_t frames_back(const Sample& sample, double speed, const Stretch& stretch) {
+  return std::lround(std::min<double>(sample.age * speed * stretch.step, stretch.route->size()));
 }
 
-// For each frame, the greatest sum of fits along a steady drive that ends there.
+// For each frame, the greatest sum of the samples' fits along a steady drive that ends there.
 std::vector<int> fit_drives(const std::vector<Sample>& samples, const Stretch& stretch) {
-  const std::vector<std::vector<int16_t>> fits = fit_samples(samples, *stretch.route);
-  const int frames = stretch.route->size();
-  std::vector<int> best(frames, INT_MIN);
-  for (const double speed : kRoughSpeeds) {
+  const std::span<const OutlineBlock> blocks = stretch.route->outlines();
+  std::vector<OutlineViews> views;
+  views.reserve(samples.size());
+  for (const Sample& sample : samples) views.push_back(outlines_of(sample, stretch.route->background()));
+  // Zeros stand for the frames before the route's first.
+  const size_t lead = frames_back(samples.back(), kRoughSpeeds.back(), stretch);
+  std::vector fits(samples.size(), std::vector<int16_t>(lead + blocks.size() * kBlockFrames));
+  std::vector<int> drives;
+  drives.reserve(blocks.size() * kBlockFrames);
+  for (const OutlineBlock& block : blocks) {
     poll_cancel();
-    std::vector<int> sums(frames);
-    for (size_t i = 0; i < samples.size(); ++i) {
-      const auto back =
-          static_cast<int>(std::lround(std::min<double>(samples[i].age * speed * stretch.step, frames)));
-      for (int frame = back; frame < frames; ++frame) sums[frame] += fits[i][frame - back];
+    const size_t first = lead + drives.size();
+    for (size_t i = 0; i < samples.size(); ++i) multiply_outlines(block, views[i], &fits[i][first]);
+    std::array<int, kBlockFrames> best{};
+    best.fill(INT_MIN);
+    for (const double speed : kRoughSpeeds) {
+      std::array<int, kBlockFrames> sums{};
+      for (size_t i = 0; i < samples.size(); ++i) {
+        const int16_t* fit = &fits[i][first - frames_back(samples[i], speed, stretch)];
+        for (int frame = 0; frame < kBlockFrames; ++frame) sums[frame] += fit[frame];
+      }
+      for (int frame = 0; frame < kBlockFrames; ++frame) best[frame] = std::max(best[frame], sums[frame]);
     }
-    for (int frame = 0; frame < frames; ++frame) best[frame] = std::max(best[frame], sums[frame]);
+    drives.insert(drives.end(), best.begin(), best.end());
   }
-  return best;
+  return drives;
 }
 
 std::vector<Nominee> nominate(const std::vector<Sample>& samples, std::span<const Stretch> stretches) {
@@ -98,6 +101,9 @@ std::vector<Nominee> nominate(const std::vector<Sample>& samples, std::span<cons
   const auto kept = nominees.begin() + static_cast<ptrdiff_t>(std::min(kShortlistLength, nominees.size()));
   std::ranges::partial_sort(nominees, kept, std::greater(), &Nominee::fit);
   nominees.erase(kept, nominees.end());
+  // Beside a clear favourite, a poor fit cannot matter.
+  const int least = nominees.front().fit - std::abs(nominees.front().fit) / 2;
+  std::erase_if(nominees, [least](const Nominee& nominee) { return nominee.fit < least; });
   return nominees;
 }
 

@@ -71,7 +71,8 @@ ERRAND_FUNCTION(errand_match_frames) {
         stretch_of(compiled.emplace_back(appearance_of(route)), route.floor_id, search);
     if (stretch.size() > 0) stretches.push_back(stretch);
   }
-  const vision::Match match = vision::match_window(window, stretches);
+  const auto kept = call[2].null() ? nullptr : tracked_window(routes.front());
+  const vision::Match match = vision::match_window(window, stretches, kept.get());
   if (match.confidence < vision::kLeastConfidence) {
     call.add_row({std::nullopt, std::nullopt, match.confidence});
     return;

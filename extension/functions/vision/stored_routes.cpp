@@ -94,6 +94,11 @@ RouteProjections projections_of(const CameraRoute& route) {
   return cached_route("route projections", route, load_projections);
 }
 
+std::shared_ptr<vision::ProbeWindow> tracked_window(const CameraRoute& route) {
+  return cached_route(
+      "tracked window", route, +[](const CameraRoute&) { return std::make_shared<vision::ProbeWindow>(); });
+}
+
 vision::Descriptor taught_descriptor(const CameraRoute& route, vision::Bytes bytes) {
   try {
     return vision::Descriptor(bytes);

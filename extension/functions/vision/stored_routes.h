@@ -7,6 +7,7 @@
 
 #include "core/base/geometry.h"
 #include "core/vision/appearance.h"
+#include "core/vision/probe_window.h"
 #include "core/vision/projection.h"
 
 namespace errand::functions {
@@ -48,6 +49,9 @@ using RouteProjections = std::shared_ptr<const CompiledRoute<vision::ProjectionA
 // Both are cached.
 RouteAppearance appearance_of(const CameraRoute& route);
 RouteProjections projections_of(const CameraRoute& route);
+
+// This backend's last tracking query on the route.
+std::shared_ptr<vision::ProbeWindow> tracked_window(const CameraRoute& route);
 
 // Blames the route, not the caller, for bytes that are no descriptor.
 vision::Descriptor taught_descriptor(const CameraRoute& route, vision::Bytes bytes);

@@ -77,6 +77,21 @@ TEST(Matcher, PlacesAWindowFromBesideTheTaughtLineAtAnySpeed) {
   }
 }
 
+TEST(Matcher, AnswersTheSameWithTheWorkOfEarlierWindows) {
+  Camera camera;
+  std::vector<Descriptor> drive = camera.drive({10, 0.3, 0.1}, 0.12, 30);
+  drive[14] = camera.take(covered_lens());
+  ProbeWindow kept;
+  for (const int start : {0, 1, 2, 5, 5, 4, 20, 12}) {
+    for (const int first : {110, 110 + 128}) {
+      const std::vector stretches{Stretch{&taught_corridor(), first, first + 40}};
+      const Match fresh = match_window(std::span(drive).subspan(start, 10), stretches);
+      const Match again = match_window(std::span(drive).subspan(start, 10), stretches, &kept);
+      EXPECT_EQ(std::pair(again.frame, again.confidence), std::pair(fresh.frame, fresh.confidence));
+    }
+  }
+}
+
 TEST(Matcher, TakesFramesThatAreFarApartIfToldSo) {
   Camera camera;
   EXPECT_NEAR(match_on(camera.drive({20, 0, 0}, 0.5, 10), 0, 599, 5).frame, 245, 2);
