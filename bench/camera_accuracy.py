@@ -12,7 +12,7 @@ import numpy as np
 from harness import ROOT, Session, figure, have_shared_data, heading, scratch_database
 
 sys.path.append(str(ROOT / "tests" / "system"))
-from footage import Corridor, real_frames, rows_of, save, score, spoilt_drives  # noqa: E402
+from footage import Corridor, as_pixels, real_frames, rows_of, save, score, spoilt_drives  # noqa: E402
 
 GOAL = (21.6, 11.5)
 SEEDS = range(1, 6)
@@ -65,6 +65,7 @@ def bench_real_footage(trial: Trial) -> None:
         trial.report("default", driven, whole, window, target)
     for name, (frames, truth) in spoilt_drives(driven).items():
         trial.report(name, frames, truth, 10, 0.95)
+    trial.report("twice as bright", [as_pixels(frame * 2.0) for frame in driven], whole, 10)
     trial.report_untaught("the untaught half", [(taught[:27], driven[33:]), (taught[33:], driven[:27])])
     trial.teach(driven)
     for window in (1, 5, 17):
@@ -74,9 +75,10 @@ def bench_real_footage(trial: Trial) -> None:
 def bench_uniform_corridors(trial: Trial) -> None:
     heading("Drawn corridors whose doors and lamps are all alike")
     metres = np.arange(2, 38, 0.3)
-    one, other = Corridor(3, 50), Corridor(4, 50)
-    trial.report_untaught("another such corridor", [(one.drive(metres), other.drive(metres, sway=0.05))])
-    driven = one.drive(metres, left=0.35, sway=0.1)
+    corridors = [Corridor(seed, 50) for seed in range(1, 5)]
+    drives = [corridor.drive(metres) for corridor in corridors]
+    trial.report_untaught("another such corridor", [(drives[n], drives[n - 1]) for n in range(len(drives))])
+    driven = corridors[-1].drive(metres, left=0.35, sway=0.1)
     for window in (1, 10):
         trial.report("the taught one, 0.35 m aside", driven, range(len(metres)), window)
 

@@ -113,7 +113,7 @@ def spoilt_drives(frames):
             "0.7 times the speed": at_speed(0.7),
             "1.4 times the speed": at_speed(1.4),
             "darker": ([as_pixels(frame * 0.4) for frame in frames], whole),
-            "brighter": ([as_pixels(frame * 1.5) for frame in frames], whole),
+            "brighter": ([as_pixels(frame * 1.7) for frame in frames], whole),
             "3 in 10 black": ([frame * (n not in dark) for n, frame in enumerate(frames)], whole)}
 
 

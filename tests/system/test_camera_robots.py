@@ -84,6 +84,16 @@ def test_a_driver_without_a_working_camera_is_refused(db, building, tmp_path, ca
                            status=1, cwd=tmp_path).stderr
 
 
+def test_a_lift_ride_begins_another_route_and_the_camera_works_on_both_floors(db, clients):
+    db.run("psql", "-Xqf", ROOT / "examples/demo.sql")
+    for flags in (["--teach", "up"], [*WORN, "--camera"]):
+        db.execute("""UPDATE errand.robot_pose SET floor_id = errand._floor_id('L1'), location = ST_Point(14, 7),
+                        yaw = -1;
+                      SELECT errand.request_goto('Landing', location => ST_Point(14, 8))""")
+        assert math.dist(clients.run("porter", *flags)["true_pose"][:2], (14, 8)) < 0.2
+    assert db.rows("SELECT name, floor FROM errand.camera_routes ORDER BY 1") == [("up", "L1"), ("up 2", "L2")]
+
+
 def test_the_example(db, tmp_path):
     printed = db.run(ROOT / "examples/camera/run.sh", cwd=tmp_path).stdout
     teaching, worn, with_camera, lost = map(float, re.findall(r"([\d.]+) m from the goal", printed))

@@ -43,7 +43,20 @@ std::array<int8_t, kSize> with_length(const std::array<float, kSize>& values, fl
   return scaled;
 }
 
+// A cell without even noise is overexposed. It may hide anything, so it speaks neither for nor against.
+bool is_washed_out(const View& view, int start) {
+  int sum = 0;
+  for (int i = 0; i < kDirections; ++i) sum += view[start + i];
+  return sum <= kDirections;
+}
+
 }  // namespace
+
+float visible_share(const View& view) {
+  int visible = 0;
+  for (int start = 0; start < kViewSize; start += kDirections) visible += is_washed_out(view, start) ? 0 : 1;
+  return static_cast<float>(visible) / (kColumns * kRows);
+}
 
 Background::Background(std::span<const View> sample) {
   for (const View& view : sample) {
@@ -58,6 +71,9 @@ Background::Background(std::span<const View> sample) {
 Pattern Background::pattern(const View& view) const {
   Strengths rest;
   for (int i = 0; i < kViewSize; ++i) rest[i] = static_cast<float>(view[i]) - fine_[i];
+  for (int start = 0; start < kViewSize; start += kDirections) {
+    if (is_washed_out(view, start)) std::fill_n(&rest[start], kDirections, 0.0F);
+  }
   even_out_cells(rest, 1);
   return with_length(rest, kPatternLength);
 }

@@ -18,6 +18,9 @@ constexpr int kOutlineSize = kViewSize / 8;
 constexpr float kOutlineLength = 172;
 using Outline = std::array<int8_t, kOutlineSize>;
 
+// The share of the cells that are not overexposed.
+float visible_share(const View& view);
+
 // What a route shows everywhere: the lines of its corridors, the rim of the lens, parts of the robot.
 class Background {
  public:

@@ -2,11 +2,14 @@
 
 #include <algorithm>
 #include <climits>
+#include <cmath>
 
 namespace errand::vision {
 namespace {
 
 constexpr float kUnitProduct = kPatternLength * kPatternLength;
+
+constexpr float kLeastVisibleShare = 0.7F;
 
 constexpr int32_t product_of(float similarity) {
   return static_cast<int32_t>(similarity * kUnitProduct);
@@ -34,7 +37,8 @@ int32_t best_fit(const StripProducts::value_type& strips) {
 
 }  // namespace
 
-Probe::Probe(const Descriptor& descriptor, const Background& background) {
+Probe::Probe(const Descriptor& descriptor, const Background& background)
+    : gain_(1 / std::sqrt(std::max(kLeastVisibleShare, visible_share(descriptor.view(kOwnView))))) {
   for (int view = 0; view < kViews; ++view) {
     if (view != kOwnView && !descriptor.has_sidesteps()) continue;
     const Pattern pattern = background.pattern(descriptor.view(view));
@@ -48,13 +52,13 @@ float Probe::similarity(const Pattern& taught) const {
   int32_t best = INT32_MIN;
   for (int view = 0; view < kViews; ++view)
     best = std::max(best, best_fit(products[view]) - kViewCosts[view]);
-  return static_cast<float>(best) / kUnitProduct;
+  return gain_ * static_cast<float>(best) / kUnitProduct;
 }
 
 float Probe::own_similarity(const Pattern& taught) const {
   StripProducts products;
   multiply_strips(taught, views_, products);
-  return static_cast<float>(best_fit(products[kOwnView])) / kUnitProduct;
+  return gain_ * static_cast<float>(best_fit(products[kOwnView])) / kUnitProduct;
 }
 
 }  // namespace errand::vision

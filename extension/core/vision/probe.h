@@ -17,6 +17,8 @@ class Probe {
 
  private:
   PaddedViews views_{};
+  // Makes up for what an overexposed frame cannot show.
+  float gain_;
 };
 
 }  // namespace errand::vision

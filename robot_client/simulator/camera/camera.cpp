@@ -44,6 +44,7 @@ class SimulatedCamera : public Plugin {
 
   Message photograph(Simulation& simulation) const {
     simulation.setup().reply_seconds = std::min(simulation.setup().reply_seconds, kReplySecondsWithCamera);
+    simulation.setup().waits_for_client = true;
     const Scene& scene = simulation.scene();
     const Pose& pose = simulation.true_pose();
     vision::Picture picture = vision::render_view(
