@@ -1,7 +1,7 @@
 """Robots that change floors."""
 import pytest
 
-from robots import add_robot, draw_floor, events, places_of_objects, position, status, wait_for_all_tasks
+from robots import add_robot, draw_floor, events, places_of_objects, position, status, wait_for_all_tasks, wait_until
 from support import shared
 
 
@@ -78,6 +78,17 @@ def test_a_robot_parked_where_the_lift_arrives_is_asked_out(db, clients):
     wait_for_all_tasks(db)
     assert clients.stop() == 0
     assert rides(db, task) == ["West to L2"] and status(db, task)[0] == "done" and position(db, "parked")[1] < 6
+
+
+def test_a_ride_outlasts_the_loss_of_the_database(db, clients):
+    tower(db)
+    add_robot(db, "porter", 2.7, 5)
+    task = db.value("SELECT errand.request_goto('L2', location => ST_Point(2.7, 5))")
+    robot = clients.start("porter", "--until-idle", "--speed", 5)
+    wait_until(lambda: db.value("SELECT count(*) FROM errand.reservation") == 2 or status(db, task)[0] == "done")
+    db.execute("""SELECT pg_terminate_backend(pid) FROM pg_stat_activity
+                  WHERE datname = current_database() AND application_name LIKE 'errand%'""")
+    assert robot.wait(60) == 0 and status(db, task)[0] == "done" and rides(db, task) == ["West to L2"]
 
 
 def test_the_hotel_from_kitchen_to_master_suite(db, clients):
