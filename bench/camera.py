@@ -3,17 +3,15 @@ import io
 import statistics
 import struct
 import subprocess
-import sys
 import time
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from harness import BUILD, ROOT, Session, duration, figure, heading, ratio, scratch_database
-
-sys.path.append(str(ROOT / "tests" / "system"))
-from footage import Corridor  # noqa: E402
+from footage import Corridor
+from harness import duration, figure, heading, ratio, scratch_database
+from support import BUILD, Database
 
 LAP, LAPS, SPACING = 250, 400, 0.1
 FRAMES = LAP * LAPS
@@ -26,11 +24,11 @@ PLAIN_SQL = """
     FROM plain_route t, plain_drive d GROUP BY 1 HAVING count(*) = 50 ORDER BY error LIMIT 1"""
 
 
-def seen(db: Session, call: str, frames: list[Any]) -> list[Any]:
+def seen(db: Database, call: str, frames: list[Any]) -> list[Any]:
     return [db.value(f"SELECT errand.{call}", frame.tobytes()) for frame in frames]
 
 
-def teach_long_route(db: Session, frames: list[Any]) -> Any:
+def teach_long_route(db: Database, frames: list[Any]) -> Any:
     """One lap is the corridor as seen. In each other, every band of the picture is from elsewhere in it."""
     rng = np.random.default_rng(1)
     packed = np.array([list(bytes(each)) for each in seen(
@@ -57,7 +55,7 @@ def teach_long_route(db: Session, frames: list[Any]) -> Any:
     return np.concatenate(projections)
 
 
-def server_seconds(db: Session, sql: str, *parameters: object) -> tuple[float, Any]:
+def server_seconds(db: Database, sql: str, *parameters: object) -> tuple[float, Any]:
     """The processor time of the server for a statement, and its first row."""
     clock = Path(f"/proc/{db.connection.get_backend_pid()}/schedstat")
     before = int(clock.read_text().split()[0])
@@ -66,7 +64,7 @@ def server_seconds(db: Session, sql: str, *parameters: object) -> tuple[float, A
     return (int(clock.read_text().split()[0]) - before) / 1e9, row
 
 
-def time_call(db: Session, call: str, count: int, place: str = str(POSITION)) -> float:
+def time_call(db: Database, call: str, count: int, place: str = str(POSITION)) -> float:
     """For one of `count` calls, numbered n, on the table drive. Each must find its place."""
     times = []
     for _ in range(3):
@@ -83,7 +81,7 @@ def peer(*arguments: object, data: bytes = b"") -> float:
     return float(subprocess.check_output([BUILD / "bin" / "camera_peers", *map(str, arguments)], input=data))
 
 
-def bench_projections(db: Session, route: Any, window: list[Any]) -> None:
+def bench_projections(db: Database, route: Any, window: list[Any]) -> None:
     heading(f"Equation 1, a window of 50, {FRAMES:,} taught frames")
     call = "match_projections(CASE WHEN n > 0 THEN projections END)"
     time_call(db, call, 1)
@@ -101,7 +99,7 @@ def bench_projections(db: Session, route: Any, window: list[Any]) -> None:
     ratio("against cv::matchTemplate", ours, peer("template", 50, data=route.tobytes()), 2)
 
 
-def bench_default_method(db: Session) -> None:
+def bench_default_method(db: Database) -> None:
     heading(f"The default method, {FRAMES:,} taught frames")
     figure("first query, which compiles the route",
            duration(server_seconds(db, "SELECT errand.match_frames(descriptors[41:]) FROM drive")[0]))

@@ -2,31 +2,30 @@
 import json
 import math
 import statistics
-import sys
 import tempfile
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from harness import ROOT, Session, figure, have_shared_data, heading, scratch_database
-
-sys.path.append(str(ROOT / "tests" / "system"))
-from footage import Corridor, as_pixels, real_frames, rows_of, save, score, spoilt_drives  # noqa: E402
+from footage import Corridor, as_pixels, real_frames, rows_of, save, score, spoilt_drives
+from harness import figure, have_shared_data, heading, scratch_database
+from support import ROOT, Database
 
 GOAL = (21.6, 11.5)
 SEEDS = range(1, 6)
 
 
 class Trial:
-    def __init__(self, db: Session, folder: Path) -> None:
+    def __init__(self, db: Database, folder: Path) -> None:
         self.db, self.folder = db, folder
 
     def teach(self, frames: list[Any], *flags: object) -> None:
         self.db.run("errand", "teach", "hall", save(frames, self.folder / "frames"), "--spacing", 1, *flags)
 
     def localize(self, frames: list[Any], window: int, *flags: object) -> str:
-        return self.db.run("errand", "localize", save(frames, self.folder / "frames"), "--window", window, *flags)
+        folder = save(frames, self.folder / "frames")
+        return self.db.run("errand", "localize", folder, "--window", window, *flags).stdout
 
     def report(self, name: str, frames: list[Any], truth: Any, window: int, target: float | None = None) -> None:
         result = score(self.localize(frames, window), "hall", truth, 1)
@@ -86,7 +85,7 @@ def bench_uniform_corridors(trial: Trial) -> None:
 def bench_robot(trial: Trial) -> None:
     heading(f"A simulated robot with worn wheels, {len(SEEDS)} drives of 23 m each")
     trial.db.rows("DELETE FROM errand.camera_route")
-    trial.db.run("psql", "-Xqf", ROOT / "examples" / "demo.sql")
+    trial.db.psql("-f", ROOT / "examples" / "demo.sql")
     trial.missed_by("--teach", "to Ward 3", "--seed", 0)
     for name, flags in (("odometry alone", ""), ("with the camera", "--camera"),
                         ("from an unknown start", "--lost --sim-start {x},{y},{yaw}")):

@@ -4,7 +4,8 @@ import time
 import numpy as np
 import psycopg2
 
-from harness import Session, duration, figure, heading, scratch_database, seconds
+from harness import duration, figure, heading, scratch_database, seconds
+from support import Database
 
 SIDE = 3000
 TRIES = 8
@@ -25,7 +26,7 @@ CALLS = {
 }
 
 
-def build(db: Session) -> None:
+def build(db: Database) -> None:
     """Rooms of 5 m with doors of 1 m, strewn with specks."""
     seeded = np.random.default_rng(1)
     along = np.arange(SIDE) % 100
@@ -43,7 +44,7 @@ def build(db: Session) -> None:
         SET errand.cache_size = 0""")
 
 
-def overrun(db: Session, sql: str, timeout: float) -> float:
+def overrun(db: Database, sql: str, timeout: float) -> float:
     milliseconds = max(1, round(timeout * 1000))
     db.rows(f"BEGIN; SET LOCAL statement_timeout = {milliseconds}")
     started = time.perf_counter()

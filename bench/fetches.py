@@ -3,7 +3,8 @@ import os
 import subprocess
 import sys
 
-from harness import ROOT, have_shared_data, heading
+from harness import have_shared_data, heading
+from support import ROOT
 
 if __name__ == "__main__" and have_shared_data():
     heading("100 seeded fetches on each real map")

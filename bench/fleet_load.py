@@ -13,8 +13,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from harness import ROOT, Session, duration, figure, heading
+from harness import duration, figure, heading
 from pooler import pgbouncer
+from process_usage import cpu_seconds
+from support import ROOT, Database
 
 ROBOTS = 1000
 BACKENDS = 8
@@ -96,30 +98,29 @@ def percentiles(latencies: NDArray[Any]) -> str:
 
 
 @contextmanager
-def durable_server() -> Iterator[Session]:
+def durable_server() -> Iterator[Database]:
     """Unlike the server of the other benchmarks, it has fsync on."""
     script = str(ROOT / "scripts" / "server.sh")
     try:
         environment = subprocess.check_output([script, "start", "fleet-load"], text=True)
         os.environ.update(dict(word.split("=", 1) for word in shlex.split(environment)[1:]))
-        db = Session("postgres")
+        db = Database("postgres")
         db.rows("CREATE EXTENSION errand CASCADE")
         yield db
     finally:
         subprocess.run([script, "remove", "fleet-load"], check=True)
 
 
-def run_file(db: Session, name: str) -> None:
-    db.run("psql", "-Xq", "-v", "ON_ERROR_STOP=1", "-f", ROOT / "bench" / "fleet_load" / name)
+def run_file(db: Database, name: str) -> None:
+    db.psql("-f", ROOT / "bench" / "fleet_load" / name)
 
 
-def server_cpu_seconds(db: Session) -> float:
-    pids = db.rows("SELECT pid FROM pg_stat_activity WHERE backend_type <> 'autovacuum worker'")
-    ticks = sum(int(field) for pid, in pids for field in Path(f"/proc/{pid}/stat").read_text().split()[13:15])
-    return ticks / os.sysconf("SC_CLK_TCK")
+def server_cpu_seconds(db: Database) -> float:
+    pids = db.column("SELECT pid FROM pg_stat_activity WHERE backend_type <> 'autovacuum worker'")
+    return sum(map(cpu_seconds, pids))
 
 
-def warm_up(db: Session, pool: str) -> None:
+def warm_up(db: Database, pool: str) -> None:
     """Has each backend of the pool compile every floor."""
     with tempfile.NamedTemporaryFile("w") as script:
         script.write("SELECT count(*) FROM generate_series(0, 999, 50) n, "
@@ -128,7 +129,7 @@ def warm_up(db: Session, pool: str) -> None:
         db.run("pgbench", "-h", pool, "-n", "-c", BACKENDS, "-t", 1, "-f", script.name)
 
 
-def drive(db: Session, pool: str, calls: list[Call], seconds: int, *options: object) -> Run:
+def drive(db: Database, pool: str, calls: list[Call], seconds: int, *options: object) -> Run:
     # Dispatch counts only on robots that were heard lately, which they are not while one call runs alone.
     db.rows("UPDATE errand.robot_session SET seen_at = now() + interval '1 minute'")
     cpu, wal = server_cpu_seconds(db), db.value("SELECT pg_current_wal_insert_lsn()")
@@ -143,11 +144,11 @@ def drive(db: Session, pool: str, calls: list[Call], seconds: int, *options: obj
                server_cpu_seconds(db) - cpu, float(db.value("SELECT pg_current_wal_insert_lsn() - %s", wal)))
 
 
-def table_sizes(db: Session) -> dict[str, int]:
+def table_sizes(db: Database) -> dict[str, int]:
     return dict(db.rows("SELECT relname, pg_total_relation_size(relid) FROM pg_stat_user_tables"))
 
 
-def measure_mix(db: Session, pool: str) -> None:
+def measure_mix(db: Database, pool: str) -> None:
     heading(f"The mix of {FLEET_RATE:,} calls a second that {ROBOTS:,} robots make")
     before = table_sizes(db)
     run = drive(db, pool, MIX, SECONDS_MIXED, "-c", BACKENDS)
@@ -169,7 +170,7 @@ def measure_mix(db: Session, pool: str) -> None:
             figure(table, f"{before[table] / 1e3:,.0f} kB to {size / 1e3:,.0f} kB")
 
 
-def measure_history(db: Session) -> None:
+def measure_history(db: Database) -> None:
     heading("What a finished task of two minutes keeps, indexes included")
     db.rows("TRUNCATE errand.task_path")
     run_file(db, "finish.sql")

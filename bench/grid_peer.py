@@ -6,13 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from harness import Session, seconds
+from harness import seconds
+from support import Database
 
 Cell = tuple[int, int]
 EDGES = "SELECT id, source, target, cost, cost AS reverse_cost{} FROM {}"
 
 
-def floor_cells(db: Session, floor: str) -> NDArray[np.bool_]:
+def floor_cells(db: Database, floor: str) -> NDArray[np.bool_]:
     """Which cells are free, indexed by row from the bottom and then by column."""
     cells, width, height = db.rows("SELECT cells, width, height FROM errand.floor_grid(%s)", floor)[0]
     free: NDArray[np.bool_] = np.frombuffer(cells, np.uint8).reshape(height, width) == 0
@@ -21,13 +22,13 @@ def floor_cells(db: Session, floor: str) -> NDArray[np.bool_]:
 
 @dataclass
 class GridPeer:
-    db: Session
+    db: Database
     table: str
     width: int
     edges: int
 
     @classmethod
-    def load(cls, db: Session, table: str, free: NDArray[np.bool_]) -> "GridPeer":
+    def load(cls, db: Database, table: str, free: NDArray[np.bool_]) -> "GridPeer":
         """Eight neighbours and no corner cutting; costs are in cells."""
         width = free.shape[1]
         padded = np.pad(free, 1)

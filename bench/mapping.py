@@ -1,7 +1,4 @@
 """Map building: accuracy on real logs and simulated sonar, speed, memory, scaling and cancelling."""
-import os
-import re
-import sys
 import tempfile
 import time
 from pathlib import Path
@@ -9,52 +6,34 @@ from pathlib import Path
 import numpy as np
 import psycopg2
 
-from harness import (
-    ROOT,
-    SHARED,
-    Session,
-    duration,
-    figure,
-    have_shared_data,
-    heading,
-    ratio,
-    scratch_database,
-    seconds,
-)
-
-sys.path.append(str(ROOT / "tests" / "system"))
-from scan_logs import Log, aligned_rms, cut_into_robots, import_command, read_log  # noqa: E402
-from scan_logs import slipped, write_log  # noqa: E402
-from sonar_survey import SLIPS, TRUE_FLOOR, agreement, robot_command  # noqa: E402
+from harness import duration, figure, have_shared_data, heading, ratio, scratch_database, seconds
+from process_usage import cpu_seconds, kilobytes
+from scan_logs import Log, aligned_rms, cut_into_robots, import_command, read_log, slipped, write_log
+from sonar_survey import SLIPS, TRUE_FLOOR, agreement, robot_command
+from support import ROOT, SHARED, Database
 
 INJECTED = [(1.05, 0.93), (0.92, 1.08), (1.08, 1.04)]
 BUILD_MAP = "SELECT * FROM errand.build_map('F', 'r0')"
 
 
-def report_rms(name: str, db: Session, truth: Log, copies: int = 1) -> None:
+def report_rms(name: str, db: Database, truth: Log, copies: int = 1) -> None:
     poses = np.array(db.rows("SELECT x, y, yaw FROM errand.scan_poses ORDER BY robot, seq"))
     rms = aligned_rms(poses, np.tile(truth.poses, (copies, 1)))
     figure(name, f"{rms:.3f} m RMS (target 0.15)", rms <= 0.15)
 
 
-def peak_megabytes(db: Session) -> float:
-    status = Path(f"/proc/{db.value('SELECT pg_backend_pid()')}/status").read_text()
-    return int(re.findall(r"VmHWM:\s*(\d+)", status)[0]) / 1000
+def peak_megabytes(db: Database) -> float:
+    return kilobytes(db.backend_pid(), "VmHWM") / 1000
 
 
-def build_cpu_seconds(db: Session) -> float:
-    """The backend's processor time for one build, which other load on the machine hardly changes."""
-    stat = Path(f"/proc/{db.value('SELECT pg_backend_pid()')}/stat")
-
-    def ticks() -> int:
-        return sum(int(field) for field in stat.read_text().rpartition(")")[2].split()[11:13])
-
-    before = ticks()
+def build_cpu_seconds(db: Database) -> float:
+    backend = db.backend_pid()
+    before = cpu_seconds(backend)
     db.rows(BUILD_MAP)
-    return (ticks() - before) / os.sysconf("SC_CLK_TCK")
+    return cpu_seconds(backend) - before
 
 
-def worst_cancel_delay(db: Session, build_seconds: float) -> float:
+def worst_cancel_delay(db: Database, build_seconds: float) -> float:
     delays = []
     for share in np.linspace(0.05, 0.85, 7):
         timeout = round(share * build_seconds, 3)
@@ -114,7 +93,7 @@ def three_robots(folder: Path, name: str, log: Log, truth: Log) -> None:
             figure("  worst alpha or beta", f"{worst:.2%} off (target 1%)", bool(worst <= 0.01))
 
 
-def survey(db: Session, seed: int, *options: object) -> list[float]:
+def survey(db: Database, seed: int, *options: object) -> list[float]:
     """Has both robots explore. Returns the worst errors of alpha, beta and curvature, and then the
     agreement of the uncalibrated and of the calibrated map."""
     for index, name in enumerate(SLIPS):
@@ -146,7 +125,7 @@ def sonar_robots(seeds: int) -> None:
         figure(f"{name} map", f"{walls:.0%} of its walls within 0.15 m of true ones, {floor:.0%} free")
 
 
-def set_up_on_plan(db: Session, plan: Path) -> None:
+def set_up_on_plan(db: Database, plan: Path) -> None:
     """Both robots start as far from the walls as they can."""
     db.run("errand", "import", "map", plan, "--floor", TRUE_FLOOR, "--rooms", "none")
     cells, width, _, side, x, y, *_ = db.rows("SELECT * FROM errand.floor_grid(%s)", TRUE_FLOOR)[0]

@@ -2,8 +2,9 @@
 import statistics
 
 from grid_peer import GridPeer, floor_cells
-from harness import SHARED, Session, duration, figure, have_shared_data, heading, ratio, scratch_database, seconds
+from harness import duration, figure, have_shared_data, heading, ratio, scratch_database, seconds
 from prepared import run_prepared
+from support import SHARED, Database
 
 MAP = SHARED / "grids" / "64room_000.map"
 PATH = "errand.plan_path('rooms', ST_Point({}, {}), ST_Point({}, {}), mode => 'shortest')"
@@ -20,20 +21,20 @@ def check_costs(ours: list[float], theirs: list[float], tolerance: float) -> Non
     assert len(ours) == len(theirs) and all(abs(a - b) <= tolerance * b for a, b in zip(ours, theirs))
 
 
-def time_path(db: Session, trip: Trip) -> float:
+def time_path(db: Database, trip: Trip) -> float:
     return seconds(lambda: db.rows("SELECT * FROM " + PATH.format(*trip)))
 
 
 def in_new_backends(database: str, trips: list[Trip]) -> float:
     times = []
     for trip in trips:
-        fresh = Session(database)
+        fresh = Database(database)
         times.append(time_path(fresh, trip))
         fresh.close()
     return statistics.median(times)
 
 
-def after_edits(db: Session, trips: list[Trip], edit: str, undo: str) -> float:
+def after_edits(db: Database, trips: list[Trip], edit: str, undo: str) -> float:
     times = []
     for trip in trips:
         time_path(db, trip)
@@ -54,11 +55,11 @@ def main() -> None:
         heading(f"plan_path 'shortest' on 64room_000 ({len(trips):,} scenarios) against {function}, "
                 f"{graph.edges:,} edges")
 
-        warm, lengths = run_prepared(db.database, "SELECT * FROM " + PATH.format("$1", "$2", "$3", "$4"), trips)
+        warm, lengths = run_prepared(db.name, "SELECT * FROM " + PATH.format("$1", "$2", "$3", "$4"), trips)
         check_costs(lengths, optima, 1e-5)
         check_costs(lengths[step // 2::step], costs, 1e-9)
         ratio("warm, a prepared statement a path", warm, peer, 3000)
-        round_trip, _ = run_prepared(db.database, "SELECT 1", [()] * len(trips))
+        round_trip, _ = run_prepared(db.name, "SELECT 1", [()] * len(trips))
         figure("  as a multiple of SELECT 1", f"{warm / round_trip:.1f} x {duration(round_trip)} (target 4)",
                warm <= 4 * round_trip)
 
@@ -72,7 +73,7 @@ def main() -> None:
                   " ARRAY(SELECT ST_Point(c, d) FROM trips OFFSET 1000 LIMIT 200))")
         figure("a 200 x 200 matrix with path_costs, a pair", duration(seconds(lambda: db.rows(matrix), 3) / 200 ** 2))
 
-        ratio("first call in a new backend", in_new_backends(db.database, sample), peer, 20)
+        ratio("first call in a new backend", in_new_backends(db.name, sample), peer, 20)
         box = "SELECT errand.add_place('Box', 'furniture', 'rooms', ST_MakeEnvelope(100, 100, 102, 102))"
         ratio("first call after an obstacle is added",
               after_edits(db, sample, box, "DELETE FROM errand.place WHERE name = 'Box'"), peer, 100)

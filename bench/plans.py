@@ -5,15 +5,16 @@ import statistics
 import numpy as np
 
 from grid_peer import GridPeer, floor_cells
-from harness import SHARED, Session, duration, figure, have_shared_data, heading, ratio, scratch_database, seconds
+from harness import duration, figure, have_shared_data, heading, ratio, scratch_database, seconds
 from prepared import run_prepared
+from support import SHARED, Database
 
 RADIUS = 0.25
 TRIPS = 100
 SIDE = 500
 
 
-def connected_spots(db: Session, candidates: list[tuple[float, float]]) -> list[tuple[float, float]]:
+def connected_spots(db: Database, candidates: list[tuple[float, float]]) -> list[tuple[float, float]]:
     """The largest group of candidates that the robot can travel between."""
     points = [f"POINT({x} {y})" for x, y in candidates]
     reached = db.value("""SELECT array_agg(goal ORDER BY goal)
@@ -22,7 +23,7 @@ def connected_spots(db: Session, candidates: list[tuple[float, float]]) -> list[
     return [candidates[position - 1] for position in reached]
 
 
-def office(db: Session) -> None:
+def office(db: Database) -> None:
     db.run("errand", "import", "map", SHARED / "floor-plans" / "office_e.yaml", "--floor", "office")
     free = floor_cells(db, "office")
     size, left, bottom = db.rows("SELECT resolution, origin_x, origin_y FROM errand.grid")[0]
@@ -35,9 +36,9 @@ def office(db: Session) -> None:
     function, peer, costs = graph.time(list(zip(ends, ends[1:])))
     heading(f"A {RADIUS} m robot on office_e ({TRIPS} seeded trips) against {function}, {graph.edges:,} edges")
     path = "SELECT * FROM errand.plan_path('office', ST_Point($1, $2), ST_Point($3, $4), {})"
-    _, shortest = run_prepared(db.database, path.format("mode => 'shortest'"), trips[:len(costs)])
+    _, shortest = run_prepared(db.name, path.format("mode => 'shortest'"), trips[:len(costs)])
     assert all(abs(ours - theirs * size) < 1e-6 for ours, theirs in zip(shortest, costs))
-    ratio("plan_path 'safe'", run_prepared(db.database, path.format(RADIUS), trips)[0], peer, 300)
+    ratio("plan_path 'safe'", run_prepared(db.name, path.format(RADIUS), trips)[0], peer, 300)
 
     for i in range(TRIPS):
         db.rows("SELECT errand.add_robot(%s, 'office', ST_Point(%s, %s), %s)", f"r{i}", *spots[i], RADIUS)
@@ -46,9 +47,9 @@ def office(db: Session) -> None:
     fetches = [(f"r{i}", f"o{i}", db.value("SELECT errand.place_at('office', ST_Point(%s, %s))", *spots[i + 2]))
                for i in range(TRIPS)]
     fetch = "SELECT * FROM errand.plan_fetch({}, {}, {})"
-    ratio("plan_fetch with a delivery", run_prepared(db.database, fetch.format("$1", "$2", "$3"), fetches)[0],
+    ratio("plan_fetch with a delivery", run_prepared(db.name, fetch.format("$1", "$2", "$3"), fetches)[0],
           peer, 300)
-    fresh = Session(db.database)
+    fresh = Database(db.name)
     first, *others = [seconds(lambda: fresh.rows(fetch.format("%s", "%s", "%s"), *each)) for each in fetches]
     figure("  the first in a new backend", duration(first))
     figure("  the others, each asked for the first time: median", duration(statistics.median(others)))
@@ -59,7 +60,7 @@ def office(db: Session) -> None:
     fresh.close()
 
 
-def network(db: Session) -> None:
+def network(db: Database) -> None:
     """A lattice with a tenth of its lanes missing and costs from 1 to 10."""
     db.rows(f"""
         SELECT setseed(0.1), errand.add_place('site', 'floor');
@@ -80,10 +81,10 @@ def network(db: Session) -> None:
         seconds(lambda: costs.append(db.value("SELECT max(agg_cost) FROM pgr_dijkstra('TABLE lanes', %s, %s)",
                                               1000 + a, 1000 + b))) for a, b in pairs[:5])
     names = [(f"p{a}", f"p{b}") for a, b in pairs]
-    warm, ours = run_prepared(db.database, "SELECT max(agg_cost) FROM errand.plan_route($1, $2)", names)
+    warm, ours = run_prepared(db.name, "SELECT max(agg_cost) FROM errand.plan_route($1, $2)", names)
     assert all(abs(a - b) < 1e-6 for a, b in zip(ours, costs))
     ratio("warm", warm, peer, 100)
-    fresh = Session(db.database)
+    fresh = Database(db.name)
     figure("first call in a new backend",
            duration(seconds(lambda: fresh.rows("SELECT errand.plan_route(%s, %s)", *names[0]))))
     fresh.close()

@@ -4,8 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from harness import Session, duration, figure, heading, scratch_database, seconds
+from harness import duration, figure, heading, scratch_database, seconds
 from prepared import run_prepared
+from support import Database
 
 CELL = 0.05
 # Timings of such different lengths scatter, and the larger job no longer fits the processor's cache.
@@ -24,11 +25,11 @@ def rooms(width: int, height: int) -> bytes:
     return cells.tobytes()
 
 
-def cache_bytes(db: Session) -> float:
+def cache_bytes(db: Database) -> float:
     return float(db.value("SELECT sum(bytes) FROM errand.cache"))
 
 
-def one_grid(db: Session, width: int, height: int) -> dict[str, float]:
+def one_grid(db: Database, width: int, height: int) -> dict[str, float]:
     cells = rooms(width, height)
     db.rows("SELECT errand.add_place('L1', 'floor')")
     db.rows("CREATE TABLE cells AS SELECT %s::bytea", cells)
@@ -48,7 +49,7 @@ def one_grid(db: Session, width: int, height: int) -> dict[str, float]:
     }
 
 
-def tower(db: Session, floors: int) -> dict[str, float]:
+def tower(db: Database, floors: int) -> dict[str, float]:
     def build() -> None:
         db.rows("SELECT errand.add_place('Tower', 'building'), errand.add_place('Lift', 'lift', 'Tower')")
         for level in range(floors):
@@ -68,7 +69,7 @@ def tower(db: Session, floors: int) -> dict[str, float]:
             "cache, bytes": cache_bytes(db)}
 
 
-def store(db: Session, objects: int) -> dict[str, float]:
+def store(db: Database, objects: int) -> dict[str, float]:
     shelves = objects // 100
     db.rows(f"""SELECT errand.add_place('L1', 'floor'), errand.add_place('Store', 'room', 'L1');
                 INSERT INTO errand.place (id, name, kind, parent_id)
@@ -77,10 +78,10 @@ def store(db: Session, objects: int) -> dict[str, float]:
         SELECT 'Item ' || i, 't' || i, 10 + i % {shelves} FROM generate_series(1, {objects}) i"""))
     db.rows("ANALYZE")
     names = [(f"Item {number}",) for number in random.Random(1).sample(range(1, objects), 1000)]
-    return {"loading": loading, "locate": run_prepared(db.database, "SELECT * FROM errand.locate($1)", names)[0]}
+    return {"loading": loading, "locate": run_prepared(db.name, "SELECT * FROM errand.locate($1)", names)[0]}
 
 
-def compare(title: str, usual: Callable[[Session], dict[str, float]], large: Callable[[Session], dict[str, float]],
+def compare(title: str, usual: Callable[[Database], dict[str, float]], large: Callable[[Database], dict[str, float]],
             growth: float) -> None:
     heading(title)
     with scratch_database() as db:

@@ -8,7 +8,8 @@ import statistics
 from collections.abc import Iterable
 from functools import cache
 
-from harness import Session, figure, heading, scratch_database
+from harness import figure, heading, scratch_database
+from support import Database
 
 Box = tuple[float, float, float, float]
 
@@ -24,7 +25,7 @@ def inside(box: Box, point: complex) -> bool:
 
 
 class Office:
-    def __init__(self, db: Session, draw: random.Random) -> None:
+    def __init__(self, db: Database, draw: random.Random) -> None:
         self.db = db
         self.furniture: dict[str, complex] = {}
         db.rows("SELECT errand.add_place('L1', 'floor')")
@@ -114,7 +115,7 @@ def planned_spots(office: Office, name: str, start: complex) -> list[list[comple
            FROM errand.plan_search('walker', %s)""", [name])]
 
 
-def compare(db: Session) -> None:
+def compare(db: Database) -> None:
     draw = random.Random(1)
     office = Office(db, draw)
     distances: dict[str, list[float]] = {}

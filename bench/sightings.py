@@ -1,5 +1,6 @@
 """Whether the history of sightings stays quick as it grows to ten million rows."""
-from harness import Session, duration, figure, heading, scratch_database, seconds
+from harness import duration, figure, heading, pgbench, scratch_database, seconds
+from support import Database
 
 BUILDING = """
     SELECT errand.add_place('L1', 'floor');
@@ -22,7 +23,7 @@ FILL = """
     RESET session_replication_role"""
 
 
-def fill(db: Session, rows: int) -> None:
+def fill(db: Database, rows: int) -> None:
     indexes = db.rows("""SELECT indexrelid::regclass::text, pg_get_indexdef(indexrelid) FROM pg_index
                          WHERE indrelid = 'errand.sighting'::regclass AND NOT indisprimary""")
     db.rows("TRUNCATE errand.sighting; SET maintenance_work_mem = '512MB'")
@@ -34,12 +35,12 @@ def fill(db: Session, rows: int) -> None:
     db.rows("ANALYZE errand.sighting")
 
 
-def measure(db: Session) -> dict[str, float]:
+def measure(db: Database) -> dict[str, float]:
     report = """SELECT errand.report_sighting('tag ' || (1 + (random() * 999)::int), 'Shelf 3',
                                              seen_at => now() - {})"""
     return {
-        "report_sighting": db.pgbench(report.format("interval '0'"), 1000),
-        "report_sighting, late": db.pgbench(report.format("random() * interval '50 days'"), 1000),
+        "report_sighting": pgbench(db, report.format("interval '0'"), 1000),
+        "report_sighting, late": pgbench(db, report.format("random() * interval '50 days'"), 1000),
         "plan_search, the most seen object":
             seconds(lambda: db.rows("SELECT errand.plan_search('walker', '{Box 1}')"), 9),
     }

@@ -5,7 +5,8 @@ import re
 import statistics
 import tempfile
 
-from harness import ROOT, Session, duration, figure, heading, ratio, scratch_database, seconds
+from harness import duration, figure, heading, ratio, scratch_database, seconds
+from support import ROOT, Database
 
 ROUTE = """SELECT max(agg_cost), max(tests) FROM errand.plan_tag_route(
     'walker', errand.tag_at('Tag floor', ST_Point(0.75, 2)), errand.tag_at('Tag floor', ST_Point(4, 2)),
@@ -29,11 +30,11 @@ EAGER = """SELECT max(agg_cost) FROM pgr_dijkstra(
 LAZY = "SELECT max(agg_cost) FROM errand.plan_tag_route('walker', %s, %s)"
 
 
-def load_lab(db: Session) -> None:
-    db.run("psql", "-Xq", "-v", "ON_ERROR_STOP=1", "-f", ROOT / "examples" / "tags" / "lab.sql")
+def load_lab(db: Database) -> None:
+    db.psql("-f", ROOT / "examples" / "tags" / "lab.sql")
 
 
-def obstacle_tests(db: Session) -> None:
+def obstacle_tests(db: Database) -> None:
     heading("Obstacle tests on the paper's floor")
     load_lab(db)
     for scene, paper in (("round a desk", (61, 196)), ("no obstacle", (13, 266))):
@@ -43,11 +44,11 @@ def obstacle_tests(db: Session) -> None:
         db.rows("SELECT errand.move_place('Lab desk', ST_Point(50, 50))")
 
 
-def best_of_three(db: Session, sql: str, tags: list[str]) -> float:
+def best_of_three(db: Database, sql: str, tags: list[str]) -> float:
     return min(seconds(lambda: db.value(sql, *tags)) for _ in range(3))
 
 
-def speed(db: Session) -> None:
+def speed(db: Database) -> None:
     heading("100 x 100 tags, 200 pieces of furniture")
     draw = random.Random(1)
     db.rows("""SELECT errand.add_place('Hall', 'floor');
@@ -76,7 +77,7 @@ def speed(db: Session) -> None:
     figure("first call after furniture has moved", duration(seconds(lambda: db.value(LAZY, *pairs[0]))))
 
 
-def trips(db: Session) -> None:
+def trips(db: Database) -> None:
     robots, trips_each = 50, 20
     heading("4 m trips round a desk, with errand-robot and its simulator")
     load_lab(db)

@@ -1,12 +1,13 @@
 #!/bin/bash
 # Runs a command beside a private server whose database errand_template has the extension.
-# The built programs are on PATH, and libpq's environment points at that server.
+# The built programs are on PATH, testkit/ is on PYTHONPATH, and libpq's environment points at that server.
 # Usage: with-server.sh COMMAND [ARG...]
 set -euo pipefail
 scripts=$(cd "$(dirname "$0")" && pwd)
 export ERRAND_BUILD=${ERRAND_BUILD:-$(dirname "$scripts")/build}
 name=${ERRAND_SERVER:-test}
 PATH=$ERRAND_BUILD/bin:$(<"$ERRAND_BUILD/pg_bindir"):$PATH
+export PYTHONPATH=$scripts/../testkit
 unset PGHOSTADDR PGSERVICE PGOPTIONS PGDATABASE
 
 trap '"$scripts/server.sh" "${ERRAND_SERVER_END:-stop}" "$name"' EXIT

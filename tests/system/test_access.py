@@ -153,7 +153,7 @@ def test_operator_sensor_and_robot_do_a_days_work(make_db, login, spawn, tmp_pat
 def test_a_robot_fetches_by_a_sketch_that_an_operator_drew(db, login, spawn, tmp_path):
     operator = login(db, "errand_operator")
     operator.run("errand", "import", "sketch", ROOT / "examples/sketch/drawn.txt", "--name", "drawn")
-    operator.run("psql", "-Xq", "-v", "ON_ERROR_STOP=1", "-f", ROOT / "examples/sketch/errand.sql")
+    operator.psql("-f", ROOT / "examples/sketch/errand.sql")
     task = operator.value("SELECT errand.request_fetch('Sling', 'Front desk')")
     Clients(login(db, "errand_robot", "runner"), spawn, tmp_path).run("runner")
     assert status(db, task) == ("done", "runner", None)
@@ -161,7 +161,7 @@ def test_a_robot_fetches_by_a_sketch_that_an_operator_drew(db, login, spawn, tmp
 
 def test_a_robot_stores_scans_and_an_operator_builds_the_map(db, login):
     operator = login(db, "errand_operator")
-    operator.run("psql", "-Xq", "-v", "ON_ERROR_STOP=1", "-f", ROOT / "examples/mapping/building.sql")
+    operator.psql("-f", ROOT / "examples/mapping/building.sql")
     login(db, "errand_robot", "scout").run("errand-robot", "--name", "scout", "--map", 3, "--sim",
                                            "--sim-floor", "Annex as built")
     assert operator.value("SELECT scans FROM errand.build_map('Annex', 'scout')") > 0

@@ -58,7 +58,7 @@ def bad_values(kind):
 
 def furnish(db):
     """Fills the database, and returns the good arguments that only it can tell."""
-    db.run("psql", "-Xq", "-v", "ON_ERROR_STOP=1", "-f", ROOT / "tests/system/every_table.sql")
+    db.psql("-f", ROOT / "tests/system/every_table.sql")
     db.execute("""SELECT errand.begin_route('tour');
                   SELECT errand.teach_frame('tour', i, %s, 32, 32) FROM generate_series(0, 5) i""", PIXELS)
     session = db.value("SELECT errand.open_session('porter', 3600)")

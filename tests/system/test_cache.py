@@ -2,12 +2,11 @@
 import io
 import os
 import random
-import re
-from pathlib import Path
 
 import psycopg2
 import pytest
 
+from process_usage import kilobytes
 from support import ROOT
 
 ANSWERS = """SELECT (SELECT length FROM errand.plan_path('9F', 'POINT(2 1.5)', 'POINT(18 11)', mode => 'shortest')),
@@ -301,8 +300,7 @@ def test_memory_stays_flat_when_half_of_the_calls_fail(reader):
               RAISE 'no error';
             EXCEPTION WHEN undefined_object OR invalid_parameter_value THEN NULL; END;
           END LOOP; END $$""", rounds)
-        status = Path(f"/proc/{reader.value('SELECT pg_backend_pid()')}/status").read_text()
-        return int(re.search(r"RssAnon:\s*(\d+)", status)[1])
+        return kilobytes(reader.backend_pid(), "RssAnon")
 
     settled = resident_kilobytes_after(2000)
     assert resident_kilobytes_after(50000) - settled < 1024

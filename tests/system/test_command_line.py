@@ -3,7 +3,8 @@ import re
 import shlex
 import signal
 import subprocess
-import time
+
+from robots import wait_until
 
 MAP = "type octile\nheight 1\nwidth 2\nmap\n..\n"
 
@@ -47,11 +48,8 @@ def test_db_overrides_the_environment_wherever_it_stands(db, make_db, tmp_path):
 
 def test_ctrl_c_cancels_the_statement_and_stores_nothing(db, spawn, tmp_path):
     def await_waiters(count):
-        deadline = time.monotonic() + 60
-        while db.value("SELECT count(*) FROM pg_stat_activity WHERE datname = %s AND wait_event_type = 'Lock'",
-                       db.name) != count:
-            assert time.monotonic() < deadline
-            time.sleep(0.02)
+        wait_until(lambda: count == db.value(
+            "SELECT count(*) FROM pg_stat_activity WHERE datname = %s AND wait_event_type = 'Lock'", db.name))
 
     (tmp_path / "a.map").write_text(MAP)
     blocker = db.connect()

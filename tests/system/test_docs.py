@@ -20,7 +20,6 @@ from support import ROOT
 
 PAGES = [page for page in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))] if page.exists()]
 BLOCK = re.compile(r"^```(\w*) *([^\n]*)\n(.*?)^```$|^<!-- setup: (\S+) -->$", re.M | re.S)
-PSQL = ["psql", "-Xq", "-v", "ON_ERROR_STOP=1"]
 
 
 def words(text):
@@ -33,12 +32,11 @@ def has_examples(page):
 
 @pytest.mark.parametrize("page", filter(has_examples, PAGES), ids=lambda page: page.name)
 def test_examples_run(page, db, tmp_path):
-    if (ROOT / "examples").exists():
-        shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
     printed = None
     for language, option, body, setup in BLOCK.findall(page.read_text()):
         if setup:
-            db.run(*PSQL, "-f", setup, cwd=tmp_path)
+            db.psql("-f", setup, cwd=tmp_path)
         elif option.startswith("file="):
             (tmp_path / option.removeprefix("file=")).write_text(body)
         elif option.startswith("tested-by="):
@@ -46,7 +44,7 @@ def test_examples_run(page, db, tmp_path):
             for line in body.splitlines():
                 assert line.split("#")[0].strip() in tester
         elif language == "sql":
-            done = db.run(*PSQL, input=body, cwd=tmp_path, status=3 if option == "fails" else 0)
+            done = db.psql(input=body, cwd=tmp_path, status=3 if option == "fails" else 0)
             printed = done.stderr if option == "fails" else done.stdout
         elif language == "sh":
             printed = db.run("bash", "-euo", "pipefail", "-c", body, cwd=tmp_path).stdout

@@ -1,8 +1,9 @@
 """pg_dump and pg_restore give back every row and the same plans."""
 import pytest
 
-from whole_database import PSQL, contents, fill, finish_the_queued_fetch, plans, relations, sequences
+from whole_database import contents, fill, finish_the_queued_fetch, plans, relations, sequences
 
+PSQL = ["psql", "-Xq", "-v", "ON_ERROR_STOP=1"]
 # As docs/upgrading.md gives them.
 WITHOUT_TRIGGERS = ["env", "PGOPTIONS=-c session_replication_role=replica"]
 FORMATS = {

@@ -1,14 +1,11 @@
 """Through PgBouncer in transaction mode, where each statement may meet another backend."""
 import os
-import sys
 
 import pytest
 
+from pooler import pgbouncer
 from robots import Clients, add_robot, clinic, close_door, places_of_objects, wait_for_all_tasks
 from support import ROOT
-
-sys.path.append(str(ROOT / "bench"))
-from pooler import pgbouncer  # noqa: E402
 
 ROUTE = "SELECT place FROM errand.plan_route('Store', 'Ward')"
 

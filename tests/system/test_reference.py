@@ -1,10 +1,9 @@
 """docs/reference.md says what the catalog says."""
 from support import ROOT
-from whole_database import PSQL
 
 
 def test_the_reference_is_up_to_date(db):
-    generated = db.run(*PSQL, "-At", "-f", ROOT / "scripts/reference.sql").stdout
+    generated = db.psql("-At", "-f", ROOT / "scripts/reference.sql").stdout
     assert generated == (ROOT / "docs/reference.md").read_text(), "run make docs"
     for name, comment in db.rows(r"""SELECT proname, obj_description(oid, 'pg_proc') FROM pg_proc
                                      WHERE pronamespace = 'errand'::regnamespace AND proname NOT LIKE '\_%'"""):

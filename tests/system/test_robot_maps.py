@@ -1,10 +1,10 @@
 """Seeded fetches on the three real maps, and what the client costs in memory."""
 import re
 import subprocess
-from pathlib import Path
 
 import pytest
 
+from process_usage import kilobytes
 from robots import FULL_RUN, REAL_MAPS, furnished_map, places_of_objects, request_all, wait_for_all_tasks
 from support import BUILD
 
@@ -16,7 +16,7 @@ def test_seeded_fetches_end_done_without_a_collision(db, clients, name):
     request_all(db, destinations)
     client = clients.start("r0")
     wait_for_all_tasks(db)
-    peak_kb = int(re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{client.pid}/status").read_text())[1])
+    peak_kb = kilobytes(client.pid, "VmHWM")
     collisions = clients.stop()
     states = dict(db.rows("SELECT coalesce(reason, state), count(*) FROM errand.task_status GROUP BY 1"))
     print(f"\n{name}: {states}, {collisions} collisions in {clients.report('r0')['distance']:.0f} m, "

@@ -163,6 +163,6 @@ def test_a_restore_moves_no_object(db, make_db, tmp_path):
     db.execute("UPDATE errand.object SET place_id = errand._place_id('Shelf') WHERE tag = 'c'")
     db.run("pg_dump", "-f", tmp_path / "dump.sql")
     restored = make_db("template0")
-    restored.run("psql", "-Xq", "-v", "ON_ERROR_STOP=1", "-f", tmp_path / "dump.sql")
+    restored.psql("-f", tmp_path / "dump.sql")
     objects = "SELECT * FROM errand.object ORDER BY id"
     assert restored.rows(objects) == db.rows(objects)

@@ -2,7 +2,7 @@
 import pytest
 
 from support import ROOT
-from whole_database import PSQL, fill, finish_the_queued_fetch, plans, relations
+from whole_database import fill, finish_the_queued_fetch, plans, relations
 
 
 @pytest.fixture
@@ -31,7 +31,7 @@ def test_postgis_and_pgrouting_in_schemas_that_are_not_on_the_path(db, elsewhere
 
     planned = plans(elsewhere)
     db.execute("DROP EXTENSION postgis CASCADE; DROP SCHEMA errand CASCADE")
-    db.run(*PSQL, input=elsewhere.run("pg_dump").stdout)
+    db.psql(input=elsewhere.run("pg_dump").stdout)
     assert plans(db) == planned
 
 

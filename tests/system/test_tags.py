@@ -23,7 +23,7 @@ HOPS = """CREATE TABLE hop AS
 
 @pytest.fixture
 def lab(db):
-    db.run("psql", "-Xq", "-v", "ON_ERROR_STOP=1", "-f", ROOT / "examples" / "tags" / "lab.sql")
+    db.psql("-f", ROOT / "examples" / "tags" / "lab.sql")
     return db
 
 

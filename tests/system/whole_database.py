@@ -1,8 +1,6 @@
 """What the tests of dumps, upgrades and search paths share: fill a database, and read all of it back."""
 from support import ROOT
 
-PSQL = ["psql", "-Xq", "-v", "ON_ERROR_STOP=1"]
-
 PLANS = [
     "locate('00123')",
     "room_of('Cup')",
@@ -32,7 +30,7 @@ TIMELESS = {"plan_search": "(seq, object, place, geom)"}
 
 
 def fill(db):
-    db.run(*PSQL, "-f", ROOT / "tests/system/every_table.sql")
+    db.psql("-f", ROOT / "tests/system/every_table.sql")
     empty = [name for name, rows in contents(db).items() if not rows]
     assert not empty, f"{empty} need rows in tests/system/every_table.sql"
 

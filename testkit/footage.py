@@ -1,9 +1,13 @@
 """Camera footage for the tests and the benchmark: made-up corridors, spoilt drives, and scoring."""
 import csv
 import io
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from PIL import Image
 
 from support import shared
@@ -11,16 +15,18 @@ from support import shared
 SIZE = (160, 120)
 TEXEL = 0.025
 HALF_WIDTH, CEILING, CAMERA_HEIGHT = 1.0, 2.5, 1.0
+Grey = NDArray[Any]
+Drive = tuple[list[Grey], list[int]]
 
 
-def real_frames(traversal):
+def real_frames(traversal: str) -> list[Grey]:
     return [np.asarray(Image.open(path).convert("L")) for path in sorted(shared("corridor/" + traversal).iterdir())]
 
 
 class Corridor:
     """A straight corridor along x, with doors that all look alike, evenly spaced lamps and a bare floor."""
 
-    def __init__(self, seed, length=60):
+    def __init__(self, seed: int, length: int = 60) -> None:
         self.rng = np.random.default_rng(seed)
         self.length = length
         self.left, self.right = self._wall(), self._wall()
@@ -31,15 +37,15 @@ class Corridor:
             self._paint(self.ceiling, x, self.rng.uniform(0, 1.5), 0.5, 0.5, 100)
         self.floor = self._surface(2 * HALF_WIDTH, 85)
 
-    def _surface(self, breadth, grey):
+    def _surface(self, breadth: float, grey: float) -> Grey:
         return np.full((round(self.length / TEXEL), round(breadth / TEXEL)), grey, np.float32)
 
     @staticmethod
-    def _paint(surface, x, across, length, breadth, grey):
+    def _paint(surface: Grey, x: float, across: float, length: float, breadth: float, grey: float) -> None:
         surface[round(x / TEXEL):round((x + length) / TEXEL),
                 round(across / TEXEL):round((across + breadth) / TEXEL)] = grey
 
-    def _wall(self):
+    def _wall(self) -> Grey:
         wall, uniform = self._surface(CEILING, 190), self.rng.uniform
         wall[:, :4] = 50
         x = uniform(0, 1)
@@ -52,7 +58,7 @@ class Corridor:
             x += uniform(1, 2)
         return wall
 
-    def view(self, x, left=0.0, yaw=0.0, pitch=0.0, fisheye=False):
+    def view(self, x: float, left: float = 0, yaw: float = 0, pitch: float = 0, fisheye: bool = False) -> Grey:
         """Grey pixels from a camera that is 90 degrees wide, or 180 with a fisheye."""
         width, height = 2 * SIZE[0], 2 * SIZE[1]
         side, up = np.meshgrid(np.linspace(1, -1, width, dtype=np.float32),
@@ -73,9 +79,10 @@ class Corridor:
         grey += (120 - grey) * np.minimum(reach * np.abs(ahead) / 15, 1)
         if fisheye:
             grey[radius > 0.95] = 8
-        return (grey[::2, ::2] + grey[1::2, ::2] + grey[::2, 1::2] + grey[1::2, 1::2]) / 4
+        return np.asarray(grey[::2, ::2] + grey[1::2, ::2] + grey[::2, 1::2] + grey[1::2, 1::2]) / 4
 
-    def drive(self, positions, left=0.0, sway=0.0, yaw=0.0, fisheye=False):
+    def drive(self, positions: Iterable[float], left: float = 0, sway: float = 0, yaw: float = 0,
+              fisheye: bool = False) -> list[Grey]:
         """Noisy frames. `sway` is how far the camera wanders: in metres, and a third as much in radians."""
         phase = self.rng.uniform(0, 7, 3)
         return [as_pixels(self.view(x, left + sway * np.sin(x / 1.3 + phase[0]),
@@ -84,11 +91,11 @@ class Corridor:
                           + self.rng.normal(0, 3, SIZE[::-1])) for x in positions]
 
 
-def as_pixels(grey):
+def as_pixels(grey: Grey) -> Grey:
     return np.clip(grey, 0, 255).round().astype(np.uint8)
 
 
-def save(frames, folder):
+def save(frames: Iterable[Grey], folder: Path) -> Path:
     folder.mkdir(exist_ok=True)
     for old in folder.iterdir():
         old.unlink()
@@ -97,14 +104,14 @@ def save(frames, folder):
     return folder
 
 
-def spoilt_drives(frames):
+def spoilt_drives(frames: Sequence[Grey]) -> dict[str, Drive]:
     """By name: the frames of a drive that differs from the taught one, and the taught frame that each shows."""
     whole = list(range(len(frames)))
 
-    def picked(numbers):
+    def picked(numbers: list[int]) -> Drive:
         return [frames[number] for number in numbers], numbers
 
-    def at_speed(speed):
+    def at_speed(speed: float) -> Drive:
         return picked([round(x) for x in np.arange(0, len(frames) - 1, speed)])
 
     rng = np.random.default_rng(1)
@@ -117,7 +124,7 @@ def spoilt_drives(frames):
             "3 in 10 black": ([frame * (n not in dark) for n, frame in enumerate(frames)], whole)}
 
 
-def rows_of(printed):
+def rows_of(printed: str) -> list[dict[str, str]]:
     return list(csv.DictReader(io.StringIO(printed)))
 
 
@@ -127,7 +134,7 @@ class Score:
     wrong: float
 
 
-def score(printed, route, truth, spacing):
+def score(printed: str, route: str, truth: Sequence[float], spacing: float) -> Score:
     """The shares of the rows of `errand localize` that are within 2 frames of the truth, and that are elsewhere."""
     rows = rows_of(printed)
     right = sum(row["route"] == route and abs(float(row["position"]) / spacing - truth[int(row["frame"])]) < 2.001
