@@ -106,6 +106,33 @@ def test_a_fetch_that_finds_the_desk_empty_searches_and_delivers(office):
     assert office.column("SELECT detail FROM errand.task_history WHERE event = 'picked'") == ["Store"]
 
 
+def test_a_room_where_it_was_never_seen_is_searched_last(office):
+    chance = chances(office, "Cup")
+    assert 0.02 < chance["Shelf"] + chance["Store"] < 0.1
+    office.execute("SELECT errand.request_fetch('Cup', 'Desk')")
+    assert work(office, "Cup=11,1") == ("done", None)
+    assert office.column("SELECT detail FROM errand.task_history WHERE event = 'picked'") == ["Store"]
+
+
+def test_guesses_alone_make_no_plan(office):
+    office.execute("""SELECT errand.add_object('Map', 'm', 'Shelf'), errand.set_closed('Store', true)""")
+    assert chances(office, "Map") == {}
+
+
+def test_a_search_goes_on_beyond_its_first_plan(db):
+    db.execute("""
+        SELECT errand.add_place('L1', 'floor'), errand.add_tag_grid('L1', ST_MakeEnvelope(0, 0, 14, 2), 0.25);
+        SELECT errand.add_place('Box ' || n, 'furniture', 'L1', ST_Expand(ST_Point(n / 20.0, 2), 0.02))
+        FROM generate_series(1, 50) n;
+        SELECT errand.add_place('Near', 'room', 'L1', ST_MakeEnvelope(-1, -1, 7, 3)),
+          errand.add_place('Far', 'room', 'L1', ST_MakeEnvelope(7, -1, 15, 3)), errand.add_link('Near', 'Far');
+        SELECT errand.add_robot('porter', 'L1', ST_Point(1, 1)), errand.add_object('Keys', 'k', 'Near');
+        SELECT errand.report_vain_look('k', 'Far'), errand.request_search('Keys')""")
+    assert "Far" not in chances(db)
+    assert work(db, "Keys=12,1") == ("done", None)
+    assert place_of(db, "Keys") == "Far"
+
+
 def test_a_search_that_finds_nothing_lists_the_places_tried(office):
     office.execute("SELECT errand.request_search('Keys')")
     state, reason = work(office, "Keys=gone")

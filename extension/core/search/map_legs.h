@@ -25,7 +25,9 @@ class MapLegs : public Legs {
   };
   using Matrix = std::vector<std::vector<double>>;
 
-  void measure_within(const Room& room, Matrix& between);
+  bool grid_tells_the_way(world::Id floor);
+  std::optional<double> add_by_grid(const plan::Destination& destination, Room& room);
+  void measure_together(const std::vector<const Room*>& rooms, Matrix& between);
   void measure_across(const Room& from, const Room& to, Matrix& between);
 
   plan::Site& site_;

@@ -12,7 +12,10 @@ using world::Kind;
 using world::Place;
 
 // Without walls to go by, the floor is searched this far around the clues.
-constexpr double kAroundClues = 4;
+constexpr double kAroundClues = 25;
+// Of the rooms without a clue, which on a large floor are more than a robot could sweep.
+constexpr size_t kMostGuesses = 60;
+constexpr double kMostGuessedArea = 5000;
 
 bool is_thing(const Place& place) {
   return place.kind == Kind::furniture || place.kind == Kind::waypoint;
@@ -40,6 +43,35 @@ Shape area_around(const Box& clues, const Box& extent) {
                    std::min(box.high.y, std::ceil(extent.high.y))};
   if (!(low.x < high.x && low.y < high.y)) return {};
   return {{{low, {high.x, low.y}, high, {low.x, high.y}, low}}, true};
+}
+
+using Areas = std::map<world::Id, Shape>;
+
+// Of the open floor between rooms only the furniture is added, since the rest may be outdoors.
+void add_nearest_rooms(const world::FloorLayout& layout, const Box& extent, Areas& areas) {
+  Polyline middles;
+  Box around;
+  for (const auto& [id, shape] : areas) {
+    if (!shape.empty()) around.include(middles.emplace_back(inner_point(shape)));
+  }
+  if (middles.empty()) return;
+  std::multimap<double, const Place*> by_distance;
+  for (const Place* room : layout.rooms_smallest_first()) {
+    poll_cancel();
+    if (areas.contains(room->id)) continue;
+    double least = HUGE_VAL;
+    for (const Point middle : middles) least = std::min(least, distance(room->footprint, middle));
+    by_distance.emplace(least, room);
+  }
+  const size_t most = areas.size() + kMostGuesses;
+  double added = 0;
+  for (const auto& [away, room] : by_distance) {
+    if (areas.size() == most || added > kMostGuessedArea) break;
+    areas[room->id] = room->footprint;
+    added += area(room->footprint);
+  }
+  if (const Place* rest = layout.rest_of_floor()) areas.try_emplace(rest->id, area_around(around, extent));
+  areas.try_emplace(layout.floor().id);
 }
 
 }  // namespace
@@ -74,12 +106,17 @@ std::vector<Site> sites_of(const world::FloorLayout& layout, const Box& extent,
     if (!shape.empty()) box.include(inner_point(shape));
   }
 
-  std::map<world::Id, Shape> areas;
-  std::vector<Site> sites;
+  Areas areas;
   for (const auto& [id, box] : clues_in_room) {
+    const Shape& footprint = layout.find(id)->footprint;
+    areas[id] = footprint.empty() ? area_around(box, extent) : footprint;
+  }
+  add_nearest_rooms(layout, extent, areas);
+
+  std::vector<Site> sites;
+  for (const auto& [id, shape] : areas) {
     const Place* room = layout.find(id);
-    areas[id] = room->footprint.empty() ? area_around(box, extent) : room->footprint;
-    sites.push_back({id, layout.floor().id, id, false, areas[id], [&layout, room](Point point) {
+    sites.push_back({id, layout.floor().id, id, false, shape, [&layout, room](Point point) {
                        return !world::is_room(room->kind) || layout.room_at(point) == room ||
                               layout.room_at(point) == nullptr;
                      }});
@@ -97,6 +134,7 @@ std::vector<Site> sites_of(const world::FloorLayout& layout, const Box& extent,
     if (shape.empty() && !room->second.empty()) shape.parts = {{inner_point(room->second)}};
     sites.push_back({place.id, layout.floor().id, room->first, stands_alone, std::move(shape), nullptr});
   }
+  for (Site& site : sites) site.is_a_guess = !clues_in_room.contains(site.room);
   return sites;
 }
 

@@ -13,8 +13,8 @@ Clue clue_on(const world::FloorLayout& layout, const world::Place& place, std::o
 // The same for a look in vain, whose location may be an area or empty.
 Clue look_on(const world::FloorLayout& layout, const world::Place& place, const Shape& location, double age);
 
-// The rooms of one floor in which these clues lie, and the furniture in them. `extent` is as far as the
-// floor is known to go, and stands in for a room without a footprint.
+// The rooms of one floor in which these clues lie, the other rooms nearest to them, and the furniture in
+// all those. `extent` is as far as the floor is known to go, and stands in for a room without a footprint.
 std::vector<Site> sites_of(const world::FloorLayout& layout, const Box& extent,
                            const std::vector<Clue>& clues);
 

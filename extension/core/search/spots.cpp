@@ -21,6 +21,10 @@ constexpr double kHabitHalfLife = 30 * kDay;
 // Of the belief in one haunt: fallen to the floor beside it, and put down elsewhere in its room.
 constexpr double kFallenShare = 0.17;
 constexpr double kElsewhereShare = 0.13;
+// Beside all that: taken to a room where it has never been seen.
+constexpr double kStrayShare = 0.05;
+// Something that has been moved is half as likely to lie this many metres away as next to its haunt.
+constexpr double kStrayDistance = 10;
 constexpr double kFallDistance = 0.5;  // Metres, on average.
 constexpr double kFurthestFall = 1.5;
 // A sweep can overlook a tag, and in time someone may bring the object back.
@@ -40,6 +44,10 @@ constexpr size_t kOtherCentres = 8;
 
 double faded(double age, double half_life) {
   return std::exp2(-std::max(age, 0.0) / half_life);
+}
+
+double nearness(Point a, Point b) {
+  return 1 / (1 + std::pow(distance(a, b) / kStrayDistance, 2));
 }
 
 double sweep_length_of(const Shape& furniture) {
@@ -91,6 +99,8 @@ class SpotTable {
     for (const Site& site : sites) {
       if (site.shape.empty()) continue;
       sites_[site.place] = &site;
+      if (site.is_room() || site.stands_alone)
+        rooms_.try_emplace(site.room, Room{site.floor, inner_point(site.shape)});
       if (site.is_room()) {
         add_patches(site);
       } else {
@@ -107,6 +117,7 @@ class SpotTable {
     }
     if (clues.last_seen) believe(*clues.last_seen, kLastSeenShare);
     believe_habits(clues.sightings, 1 - kLastSeenShare);
+    believe_strays(clues);
     for (const Clue& look : clues.vain_looks) doubt(look);
     double total = 0;
     for (const Spot& spot : spots_) total += spot.chance.back();
@@ -131,6 +142,10 @@ class SpotTable {
 
  private:
   using Block = std::tuple<int64_t, int, int>;  // Room, row and column.
+  struct Room {
+    int64_t floor = 0;
+    Point middle;
+  };
 
   void add(const Site& site, Shape area, Point centre, double sweep_length) {
     if (spots_.size() == kMostSpots) {
@@ -139,6 +154,7 @@ class SpotTable {
     }
     spots_of_[site.place].push_back(spots_.size());
     spots_.push_back({site.place, site.floor, site.room, std::move(area), centre, sweep_length, {}, {}});
+    spots_.back().is_a_guess = site.is_a_guess;
   }
 
   void add_patches(const Site& room) {
@@ -202,6 +218,7 @@ class SpotTable {
     if (!sites_.contains(haunt.place)) return;
     const Site& site = *sites_.at(haunt.place);
     const std::vector<size_t>& floor = spots_of_[site.room];
+    std::optional<Point> origin;
     if (const std::optional<size_t> index = spot_of(haunt)) {
       Spot& spot = spots_[*index];
       spot.chance.back() += share * (1 - kFallenShare - kElsewhereShare);
@@ -217,11 +234,38 @@ class SpotTable {
       spread(around, share * kFallenShare, falls_on);
       pointed_to_.insert(around.begin(), around.end());
       share *= kElsewhereShare;
+      origin = spot.centre;
     }
-    const auto evenly = [](size_t) { return 1.0; };
-    const std::vector<size_t>& furniture = furniture_in_[site.room];
-    spread(furniture, share / 2, evenly);
-    spread(floor, furniture.empty() ? share : share / 2, evenly);
+    spread_over_room(site.room, share, origin);
+  }
+
+  // The other rooms of the floors on which it has been seen, the nearer the likelier.
+  void believe_strays(const Clues& clues) {
+    std::set<int64_t> its_rooms;
+    std::map<int64_t, Point> newest_on_floor;
+    const auto note = [&](const Clue& clue) {
+      const auto site = sites_.find(clue.place);
+      if (site == sites_.end() || !its_rooms.insert(site->second->room).second) return;
+      newest_on_floor.try_emplace(site->second->floor, clue.at.value_or(inner_point(site->second->shape)));
+    };
+    if (clues.last_seen) note(*clues.last_seen);
+    std::ranges::for_each(clues.sightings, note);
+
+    std::map<int64_t, double> weights;
+    double total = 0;
+    for (const auto& [id, room] : rooms_) {
+      const auto origin = newest_on_floor.find(room.floor);
+      if (origin == newest_on_floor.end() || its_rooms.contains(id)) continue;
+      total += weights[id] = nearness(origin->second, room.middle);
+    }
+    for (const auto& [id, weight] : weights) spread_over_room(id, kStrayShare * weight / total, std::nullopt);
+  }
+
+  void spread_over_room(int64_t room, double share, std::optional<Point> origin) {
+    const auto weight = [&](size_t spot) { return origin ? nearness(*origin, spots_[spot].centre) : 1.0; };
+    const std::vector<size_t>& furniture = furniture_in_[room];
+    spread(furniture, share / 2, weight);
+    spread(spots_of_[room], furniture.empty() ? share : share / 2, weight);
   }
 
   template <typename Weight>
@@ -247,6 +291,7 @@ class SpotTable {
 
   std::vector<Spot> spots_;
   std::map<int64_t, const Site*> sites_;
+  std::map<int64_t, Room> rooms_;
   std::map<int64_t, std::vector<size_t>> spots_of_;
   std::map<int64_t, std::vector<size_t>> furniture_in_;
   std::map<size_t, Block> block_of_;

@@ -19,6 +19,8 @@ struct Site {
   Shape shape;
   // For a room: whether a point of its shape is its own, and not a smaller room's.
   std::function<bool(Point)> owns;
+  // No clue lies in its room.
+  bool is_a_guess = false;
 
   bool is_room() const { return place == room; }
 };
@@ -52,6 +54,7 @@ struct Spot {
   std::vector<std::optional<Point>> seen_at;
   // Other points to start its sweep from, should the centre be out of reach.
   Polyline other_centres = {};
+  bool is_a_guess = false;
 
   double total_chance() const;
 };

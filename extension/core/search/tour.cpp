@@ -26,18 +26,27 @@ std::vector<Visit> plan_tour(std::vector<Spot> ranked, size_t most_spots, Legs& 
   favourites_first(ranked);
   std::vector<Spot> stops;
   Visits visits;
-  for (Spot& spot : ranked) {
-    if (stops.size() == most_spots) break;
+  const auto add_stop = [&](Spot& spot) {
     std::optional<double> way = legs.add_stop(spot);
     for (auto other = spot.other_centres.begin(); !way && other != spot.other_centres.end(); ++other) {
       spot.centre = *other;
       way = legs.add_stop(spot);
     }
-    if (!way) continue;
+    if (!way) return;
     visits.chance.push_back(spot.total_chance());
     visits.from_start.push_back(*way + spot.sweep_length);
     stops.push_back(std::move(spot));
+  };
+  std::vector<Spot> rest;
+  for (Spot& spot : ranked) {
+    if (stops.empty() && !spot.is_a_guess) {
+      add_stop(spot);
+    } else {
+      rest.push_back(std::move(spot));
+    }
   }
+  if (stops.empty()) return {};
+  for (auto spot = rest.begin(); spot != rest.end() && stops.size() < most_spots; ++spot) add_stop(*spot);
   visits.between = legs.between_stops();
   for (std::vector<double>& from : visits.between) {
     for (size_t to = 0; to < stops.size(); ++to)

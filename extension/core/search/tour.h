@@ -21,7 +21,7 @@ struct Visit {
 };
 
 // The likeliest spots that the robot can reach, in the order of least expected distance. Each object's
-// own likeliest spot comes before any object's second.
+// own likeliest spot comes before any object's second. There is no tour of guesses alone.
 std::vector<Visit> plan_tour(std::vector<Spot> ranked, size_t most_spots, Legs& legs);
 
 }  // namespace errand::search

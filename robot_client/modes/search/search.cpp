@@ -18,6 +18,7 @@ constexpr double kStandOff = 0.12;
 constexpr int kMostRingStops = 10;
 constexpr double kRingStep = 1.4;  // Radians. No whole fraction of a turn, so a second round adds new stops.
 constexpr double kGoodFix = 0.3;
+constexpr int64_t kLongestPlan = 200;
 
 // Ends a trip at the first sound of the tag.
 struct HeardInPassing : std::exception {};
@@ -45,44 +46,59 @@ Search::Search(Robot& robot) : robot_(robot) {
 }
 
 void Search::run() {
-  const std::vector<Spot> spots = plan();
-  robot_.note("searching", fmt::format("{} spots for {}", spots.size(), name_));
-  std::vector<std::string> tried;
-  std::vector<std::string> unreached;
-  bool swept_its_place = false;
+  Progress progress;
+  // Most searches end within a short plan, which is quicker to make.
+  for (const std::optional<int64_t> most_spots : {std::optional<int64_t>(), std::optional(kLongestPlan)}) {
+    const std::vector<Spot> spots = plan(most_spots, progress.spots);
+    if (most_spots && spots.empty()) break;
+    robot_.note("searching",
+                fmt::format("{} {}spots for {}", spots.size(), most_spots ? "more " : "", name_));
+    if (!visit(spots, progress)) return robot_.note("found", "reported by another reader");
+    if (heard_on_floor_) return close_in(progress.spots);
+  }
+
+  write_back_bystanders();
+  // Of an object in a room that the robot could not get to, it knows nothing new.
+  if (progress.swept_its_place) robot_.session().write("record_missing");
+  std::string reason =
+      fmt::format("{} was not found; tried {}", name_,
+                  progress.tried.empty() ? "no place" : fmt::format("{}", fmt::join(progress.tried, ", ")));
+  if (!progress.unreached.empty())
+    reason += fmt::format("; could not reach {} ({})", fmt::join(progress.unreached, ", "), last_hindrance_);
+  throw TaskFailed(reason);
+}
+
+bool Search::visit(const std::vector<Spot>& spots, Progress& progress) {
+  progress.spots.insert(progress.spots.end(), spots.begin(), spots.end());
   listen(search::Sweep::kTries);
   for (const Spot& spot : spots) {
     if (heard_on_floor_) break;
     const bool swept = sweep(spot);
     if (heard_on_floor_) break;
     write_back_bystanders();
-    if (reported_by_others()) return robot_.note("found", "reported by another reader");
-    add_once(swept ? tried : unreached, spot.is_furniture ? spot.place : "the floor of " + spot.place);
-    swept_its_place |= swept && spot.place_id == its_place_;
+    if (reported_by_others()) return false;
+    add_once(swept ? progress.tried : progress.unreached,
+             spot.is_furniture ? spot.place : "the floor of " + spot.place);
+    progress.swept_its_place |= swept && spot.place_id == its_place_;
     if (swept) robot_.session().write("record_vain_look", {spot.place_id, spot.area_wkb});
   }
-  if (heard_on_floor_) return close_in(spots);
-
-  write_back_bystanders();
-  // Of an object in a room that the robot could not get to, it knows nothing new.
-  if (swept_its_place) robot_.session().write("record_missing");
-  std::string reason = fmt::format("{} was not found; tried {}", name_,
-                                   tried.empty() ? "no place" : fmt::format("{}", fmt::join(tried, ", ")));
-  if (!unreached.empty())
-    reason += fmt::format("; could not reach {} ({})", fmt::join(unreached, ", "), last_hindrance_);
-  throw TaskFailed(reason);
+  return true;
 }
 
-std::vector<Search::Spot> Search::plan() {
+std::vector<Search::Spot> Search::plan(std::optional<int64_t> most_spots, const std::vector<Spot>& known) {
   robot_.session().beat();  // The plan starts from the pose that the database has.
   std::vector<Spot> spots;
   for (const connection::Row row : robot_.db().plan(
            R"(
       SELECT p.id, s.floor_id, p.name, p.kind, s.geom::bytea, s.area::bytea, s.chance
-      FROM errand._plan_search($1, ARRAY[$2::bigint], $3) s JOIN errand.place p ON p.id = s.place_id
+      FROM errand._plan_search($1, ARRAY[$2::bigint], $3, $4) s JOIN errand.place p ON p.id = s.place_id
       ORDER BY s.seq)",
-           {robot_.profile().id, robot_.task().object_id, robot_.behaviour().mode == "tags"})) {
+           {robot_.profile().id, robot_.task().object_id, robot_.behaviour().mode == "tags", most_spots})) {
     const std::vector<uint8_t> area = row["area"].bytes();
+    const auto is_the_same = [&](const Spot& spot) {
+      return spot.place_id == row["id"].integer() && spot.area_wkb == area;
+    };
+    if (std::ranges::any_of(known, is_the_same)) continue;
     spots.push_back({row["id"].integer(),
                      row["floor_id"].integer(),
                      row["name"].text(),

@@ -36,7 +36,18 @@ class Search {
     std::vector<std::string> heard;
   };
 
-  std::vector<Spot> plan();
+  // What has become of the spots so far.
+  struct Progress {
+    std::vector<Spot> spots;
+    std::vector<std::string> tried;
+    std::vector<std::string> unreached;
+    bool swept_its_place = false;
+  };
+
+  // The planned spots that are not among the `known`.
+  std::vector<Spot> plan(std::optional<int64_t> most_spots, const std::vector<Spot>& known);
+  // False if another reader has reported the object meanwhile.
+  bool visit(const std::vector<Spot>& spots, Progress& progress);
   // False if the robot could not get near it.
   bool sweep(const Spot& spot);
   bool approach(const Spot& spot, Point target);
