@@ -38,6 +38,20 @@ def outcomes(db):
     return db.rows("SELECT state, reason FROM errand.task_status ORDER BY id")
 
 
+def test_a_fetch_is_planned_over_the_tags(lab):
+    fetch = "('walker', 'Stapler', 'Lab shelf')"
+    steps = lab.rows(f"SELECT action, place, ST_Length(geom), agg_cost FROM errand.plan_fetch{fetch}")
+    assert [step[:2] for step in steps] == [
+        ("move", "Lab desk"), ("pick", "Lab desk"), ("move", "Lab shelf"), ("drop", "Lab shelf")]
+    assert sum(step[2] for step in steps) == pytest.approx(steps[-1][3]) and steps[-1][3] > 3
+    assert lab.value(f"SELECT errand.why_not{fetch}") is None
+
+    lab.execute("SELECT errand.add_place('Screen', 'furniture', 'Tag lab', ST_MakeEnvelope(-1, 3, 5, 3.1))")
+    assert lab.rows(f"SELECT FROM errand.plan_fetch{fetch}") == []
+    assert lab.value(f"SELECT errand.why_not{fetch}") == (
+        "no route over the tags takes walker within reach of Lab shelf")
+
+
 def test_lengths_equal_eager_dijkstra_on_random_scenes(db):
     draw = random.Random(5)
     found = []

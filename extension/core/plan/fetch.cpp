@@ -23,9 +23,9 @@ Point target_of(Site& site, const Destination& destination, Point stand, Action 
                   : edge;
 }
 
-bool go_and(Action action, Site& site, const Traveller& traveller, const Destination& destination,
+bool go_and(Action action, Site& site, const JourneyFinder& find, const Destination& destination,
             Position& at, Fetch& fetch) {
-  Journey journey = find_journey(site, traveller, at, destination);
+  Journey journey = find(at, destination);
   if (!journey.found) return false;
   at = journey.end;
   fetch.cost += journey.cost;
@@ -57,7 +57,7 @@ double least_cost(Site& site, const Traveller& traveller, Position start, const 
 
 std::optional<Fetch> plan_fetch(Site& site, const Traveller& traveller, Position start,
                                 const std::vector<Candidate>& candidates,
-                                const std::optional<Destination>& deliver_to) {
+                                const std::optional<Destination>& deliver_to, const JourneyFinder& find) {
   std::vector<std::pair<double, size_t>> nearest_first;
   for (size_t i = 0; i < candidates.size(); ++i) {
     poll_cancel();
@@ -71,9 +71,9 @@ std::optional<Fetch> plan_fetch(Site& site, const Traveller& traveller, Position
     const Candidate& candidate = candidates[index];
     Fetch fetch{candidate.object, {}};
     Position at = start;
-    if (candidate.where && !go_and(Action::pick, site, traveller, *candidate.where, at, fetch)) continue;
+    if (candidate.where && !go_and(Action::pick, site, find, *candidate.where, at, fetch)) continue;
     if (best && fetch.cost >= best->cost) continue;
-    if (deliver_to && !go_and(Action::drop, site, traveller, *deliver_to, at, fetch)) continue;
+    if (deliver_to && !go_and(Action::drop, site, find, *deliver_to, at, fetch)) continue;
     if (!best || fetch.cost < best->cost) best = std::move(fetch);
   }
   return best;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "core/plan/journey.h"
 
 namespace errand::plan {
@@ -17,9 +19,11 @@ struct Fetch {
   double cost = 0;
 };
 
+using JourneyFinder = std::function<Journey(Position, const Destination&)>;
+
 // The plan for the candidate that is cheapest to pick up and, with a destination, to deliver.
 std::optional<Fetch> plan_fetch(Site& site, const Traveller& traveller, Position start,
                                 const std::vector<Candidate>& candidates,
-                                const std::optional<Destination>& deliver_to);
+                                const std::optional<Destination>& deliver_to, const JourneyFinder& find);
 
 }  // namespace errand::plan

@@ -85,6 +85,12 @@ std::optional<TagStands::Stand> TagStands::reach(const Target& target) {
   return std::nullopt;
 }
 
+Polyline TagStands::way_to(uint32_t tag) {
+  Polyline way;
+  for (const RouteStep& step : router_.route(start_, 0, tag)) way.push_back(graph_.at(step.tag));
+  return way;
+}
+
 std::vector<double> TagStands::distances(uint32_t from, const std::vector<uint32_t>& to) {
   const std::vector<double> all = router_.distances_from(from, {to.begin(), to.end()});
   std::vector<double> wanted;

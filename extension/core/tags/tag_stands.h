@@ -32,6 +32,8 @@ class TagStands {
   };
   // Of the tags that the robot can get to, the nearest to the target's focus.
   std::optional<Stand> reach(const Target& target);
+  // The tags of the shortest route from the start, in floor coordinates.
+  Polyline way_to(uint32_t tag);
   // The length of the shortest route from one tag to each of the others; infinite where there is none.
   std::vector<double> distances(uint32_t from, const std::vector<uint32_t>& to);
 

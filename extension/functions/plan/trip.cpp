@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include "core/plan/diagnosis.h"
+#include "functions/tags/tag_journey.h"
+#include "functions/tags/tag_surface.h"
 #include "functions/world/places.h"
 
 namespace errand::functions {
@@ -29,6 +31,24 @@ bool Trip::knows_position() {
   }
   return (robot_.floor && robot_.location) ||
          refuse(fmt::format("the position of robot \"{}\" is not known", robot_.name));
+}
+
+bool Trip::drives_by_tags() {
+  if (!drives_by_tags_) {
+    const world::Id surface = surface_under(robot_).value_or(0);
+    drives_by_tags_ =
+        (surface != robot_.floor || !site_.has_map(surface)) && !tag_surface(surface)->ids.empty();
+  }
+  return *drives_by_tags_;
+}
+
+plan::Journey Trip::journey_to(plan::Position from, const plan::Destination& destination) {
+  if (!drives_by_tags()) return plan::find_journey(site_, traveller_, from, destination);
+  world::Robot there = robot_;
+  there.location = from.point;
+  auto [journey, why_not] = journey_by_tags(there, *destination.place, destination.location);
+  if (!journey.found) refuse(std::move(why_not));
+  return journey;
 }
 
 std::optional<plan::Destination> Trip::destination_at(world::Id place, std::optional<Point> local_location) {
@@ -75,7 +95,8 @@ bool Trip::fetch(const std::vector<StoredObject>& objects, std::optional<world::
   if (candidates.front().where) itinerary_.push_back(*candidates.front().where);
   if (destination) itinerary_.push_back(*destination);
   std::optional<plan::Fetch> fetch =
-      plan::plan_fetch(site_, traveller_, {*robot_.floor, *robot_.location}, candidates, destination);
+      plan::plan_fetch(site_, traveller_, {*robot_.floor, *robot_.location}, candidates, destination,
+                       std::bind_front(&Trip::journey_to, this));
   if (!fetch) return false;
   steps_ = std::move(fetch->steps);
   fetched_ = *std::ranges::find(objects, fetch->object, &StoredObject::id);
@@ -89,8 +110,7 @@ bool Trip::go_to(world::Id place, std::optional<Point> location) {
   destination->location = location;
   destination->exact = location && destination->place->kind != world::Kind::furniture;
   itinerary_ = {*destination};
-  plan::Journey journey =
-      plan::find_journey(site_, traveller_, {*robot_.floor, *robot_.location}, *destination);
+  plan::Journey journey = journey_to({*robot_.floor, *robot_.location}, *destination);
   steps_ = std::move(journey.steps);
   return journey.found;
 }

@@ -25,6 +25,8 @@ class Trip {
 
  private:
   bool knows_position();
+  bool drives_by_tags();
+  plan::Journey journey_to(plan::Position from, const plan::Destination& destination);
   std::optional<plan::Destination> destination_at(world::Id place, std::optional<Point> local_location);
   std::optional<plan::Candidate> candidate_for(const StoredObject& object);
   bool refuse(std::string reason);
@@ -37,6 +39,7 @@ class Trip {
   // A reason that needs no search, or else the places that the robot was to reach in turn.
   std::string reason_;
   std::vector<plan::Destination> itinerary_;
+  std::optional<bool> drives_by_tags_;
 };
 
 }  // namespace errand::functions

@@ -1,9 +1,8 @@
-#include <fmt/core.h>
-
 #include "core/base/error.h"
 #include "core/tags/drive_route.h"
 #include "core/tags/surface_scene.h"
 #include "functions/grid/stored_grid.h"
+#include "functions/tags/tag_journey.h"
 #include "functions/tags/tag_surface.h"
 #include "functions/world/names.h"
 #include "functions/world/places.h"
@@ -77,20 +76,9 @@ ERRAND_FUNCTION(errand_tag_trip) {
   const world::Robot robot = robot_with_id(call[0].integer());
   const std::vector<world::Place> lineage = lineage_of(call[1].integer_or(0));
   if (lineage.empty()) return refuse("its destination has been deleted");
-  const std::string& name = lineage.front().name;
-  std::optional<RobotOnTags> on_tags = put_on_tags(robot);
-  if (!on_tags) return refuse(fmt::format("{} is near no tag that it may drive on", robot.name));
-  const world::Place* place = on_tags->layout->find(lineage.front().id);
-  if (place == nullptr)
-    return refuse(fmt::format("{} drives by tags, and {} is not on its floor", robot.name, name));
-  if (on_tags->layout->is_barred(*place, bars_of(robot)))
-    return refuse(fmt::format("{} is closed to {}", name, robot.name));
-
-  const auto stand = on_tags->stands.reach(
-      on_tags->stands.target_in(*place, call[2].point_or_none(), robot.radius + robot.reach));
-  if (!stand)
-    return refuse(fmt::format("no route over the tags takes {} within reach of {}", robot.name, name));
-  call.add_row({point_wkb(on_tags->surface->graph.at(stand->tag)), stand->distance, std::nullopt});
+  const auto [journey, why_not] = journey_by_tags(robot, lineage.front(), call[2].point_or_none());
+  if (!journey.found) return refuse(why_not);
+  call.add_row({point_wkb(journey.end.point), journey.cost, std::nullopt});
 }
 
 ERRAND_FUNCTION(errand_tag_landmarks) {

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <string>
+
+#include "core/plan/journey.h"
+
+namespace errand::functions {
+
+// The way of a robot that drives by tags. It is one move, from the tag that the robot is at.
+struct TagJourney {
+  plan::Journey journey;
+  std::string why_not;
+};
+
+// The step points to `place`, which may be on any floor. `location` is in floor coordinates.
+TagJourney journey_by_tags(const world::Robot& robot, const world::Place& place,
+                           std::optional<Point> location);
+
+}  // namespace errand::functions
