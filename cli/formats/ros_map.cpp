@@ -55,6 +55,17 @@ Pose read_origin(const Node& yaml) {
   throw yaml["origin"].error(fmt::format("origin takes 3 numbers (x, y, yaw), not {}", parts.size()));
 }
 
+struct MapShading {
+  enum class Mode { trinary, scale, raw };
+
+  Mode mode = Mode::trinary;
+  bool negate = false;
+  double free_threshold = 0;
+  double occupied_threshold = 0;
+
+  uint8_t cell_for(uint8_t shade) const;
+};
+
 MapShading::Mode read_mode(const Node& yaml) {
   const Node* mode = yaml.find("mode");
   const std::string name = mode == nullptr ? "trinary" : ascii_lower(trim(mode->text()));
@@ -63,8 +74,6 @@ MapShading::Mode read_mode(const Node& yaml) {
   if (name == "raw") return MapShading::Mode::raw;
   throw yaml["mode"].error(fmt::format("mode is trinary, scale or raw, not {}", excerpt(name)));
 }
-
-}  // namespace
 
 // In single precision, as in Nav2, because a shade may lie right on a threshold.
 uint8_t MapShading::cell_for(uint8_t shade) const {
@@ -78,17 +87,6 @@ uint8_t MapShading::cell_for(uint8_t shade) const {
   return static_cast<uint8_t>(std::lround((occupancy - static_cast<float>(free_threshold)) / band * 100.0F));
 }
 
-MapPlacement read_placement(const Node& yaml, const std::string& yaml_path) {
-  if (yaml.kind() != Node::Kind::map) throw yaml.error("this is not a ROS map YAML or a MovingAI map");
-  if (yaml.find("levels") != nullptr) {
-    throw yaml.error("this is an Open-RMF building, not a map", "Use `errand import building`.");
-  }
-  const double resolution = yaml["resolution"].number();
-  if (resolution <= 0) throw yaml["resolution"].error("resolution must be above 0");
-  const Pose origin = read_origin(yaml);
-  return {find_image(yaml["image"], yaml_path), resolution, origin};
-}
-
 MapShading read_shading(const Node& yaml) {
   const MapShading::Mode mode = read_mode(yaml);
   if (mode == MapShading::Mode::raw) return {mode, false, 0, 0};
@@ -100,6 +98,19 @@ MapShading read_shading(const Node& yaml) {
   const Node* negate = yaml.find("negate");
   return {mode, negate != nullptr && negate->boolean(), threshold("free_thresh"),
           threshold("occupied_thresh")};
+}
+
+}  // namespace
+
+MapPlacement read_placement(const Node& yaml, const std::string& yaml_path) {
+  if (yaml.kind() != Node::Kind::map) throw yaml.error("this is not a ROS map YAML or a MovingAI map");
+  if (yaml.find("levels") != nullptr) {
+    throw yaml.error("this is an Open-RMF building, not a map", "Use `errand import building`.");
+  }
+  const double resolution = yaml["resolution"].number();
+  if (resolution <= 0) throw yaml["resolution"].error("resolution must be above 0");
+  const Pose origin = read_origin(yaml);
+  return {find_image(yaml["image"], yaml_path), resolution, origin};
 }
 
 RosMap read_ros_map(const Node& yaml, const std::string& yaml_path, bool keep_grey_unknown) {

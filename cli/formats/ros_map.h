@@ -20,17 +20,6 @@ struct MapPlacement {
   Pose origin;
 };
 
-struct MapShading {
-  enum class Mode { trinary, scale, raw };
-
-  Mode mode = Mode::trinary;
-  bool negate = false;
-  double free_threshold = 0;
-  double occupied_threshold = 0;
-
-  uint8_t cell_for(uint8_t shade) const;
-};
-
 struct RosMap {
   grid::OccupancyGrid grid;
   // Pixels of the unexplored grey that the thresholds made free.
@@ -38,7 +27,6 @@ struct RosMap {
 };
 
 MapPlacement read_placement(const Node& yaml, const std::string& yaml_path);
-MapShading read_shading(const Node& yaml);
 RosMap read_ros_map(const Node& yaml, const std::string& yaml_path, bool keep_grey_unknown);
 
 // Writes the YAML and, beside it, a PGM, whose path it returns.

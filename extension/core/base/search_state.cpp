@@ -19,10 +19,6 @@ SearchState& SearchState::begin(size_t node_count) {
   return state;
 }
 
-size_t SearchState::scratch_bytes() {
-  return shared_search.labels_.capacity() * sizeof(Label) + shared_search.queue_.capacity() * sizeof(Entry);
-}
-
 void SearchState::grow(size_t node_count) {
   constexpr size_t kPiece = 65536;
   if (node_count > labels_.capacity()) labels_.reserve(std::max(node_count, 2 * labels_.size()));

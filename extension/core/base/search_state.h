@@ -16,7 +16,6 @@ class SearchState {
 
   // The one that all searches of a thread share, so no two may be under way at once.
   static SearchState& begin(size_t node_count);
-  static size_t scratch_bytes();
 
   // Makes room for nodes that the search has discovered on its way.
   void allow(size_t node_count) {

@@ -4,7 +4,7 @@
 #include <map>
 #include <opencv2/imgproc.hpp>
 
-#include "core/rooms/label_sets.h"
+#include "core/base/disjoint_sets.h"
 
 namespace errand::rooms {
 namespace {
@@ -132,7 +132,7 @@ std::vector<Door> find_doors(const RoomMap& rooms) {
     }
   }
   std::vector<Door> doors;
-  LabelSets joined(rooms.count());
+  DisjointSets joined(rooms.count() + 1);
   for (auto& [width, door] : by_width) {
     poll_cancel();
     if (joined.join(door.a, door.b) || width >= kNarrowestDoor) doors.push_back(std::move(door));

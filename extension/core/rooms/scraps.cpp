@@ -5,7 +5,7 @@
 #include <set>
 #include <utility>
 
-#include "core/rooms/label_sets.h"
+#include "core/base/disjoint_sets.h"
 
 namespace errand::rooms {
 namespace {
@@ -71,7 +71,8 @@ bool is_alcove(const Region& region, Point opening) {
 }
 
 // Smallest first, so that scraps which together make a room become one.
-void join_open_scraps(const RoomMap& rooms, std::vector<Region>& regions, Borders& borders, LabelSets& sets) {
+void join_open_scraps(const RoomMap& rooms, std::vector<Region>& regions, Borders& borders,
+                      DisjointSets& sets) {
   std::set<std::pair<int64_t, Label>> waiting;
   for (const auto& entry : borders) {
     poll_cancel();
@@ -137,7 +138,7 @@ void absorb_scraps(RoomMap& rooms, Label fixed) {
   std::vector<Region> regions = measure_regions(rooms);
   for (Label label = 1; label <= fixed; ++label) regions[label].fixed = true;
   Borders borders = measure_borders(rooms);
-  LabelSets sets(rooms.count());
+  DisjointSets sets(rooms.count() + 1);
   join_open_scraps(rooms, regions, borders, sets);
 
   std::vector<Label> joined(regions.size(), kNoRoom);

@@ -2,32 +2,20 @@
 
 #include <algorithm>
 #include <functional>
-#include <numeric>
 #include <queue>
 #include <utility>
 
 #include "core/base/cancel.h"
+#include "core/base/disjoint_sets.h"
 
 namespace errand::sketch {
 namespace {
 
-class Groups {
- public:
-  explicit Groups(int members) : parent_(members) { std::iota(parent_.begin(), parent_.end(), 0); }
-
-  // A group goes by its first member.
-  int of(int member) {
-    while (parent_[member] != member) member = parent_[member] = parent_[parent_[member]];
-    return member;
-  }
-  void merge(int a, int b) {
-    const auto [first, second] = std::minmax({of(a), of(b)});
-    parent_[second] = first;
-  }
-
- private:
-  std::vector<int> parent_;
-};
+// The numbers of groups order the layout, so a group goes by its first landmark.
+void join_under_first(DisjointSets& groups, int a, int b) {
+  const auto [first, second] = std::minmax({groups.find(a), groups.find(b)});
+  groups.join(second, first);
+}
 
 // Along one axis, passages across it put landmarks on one line and passages along it order the lines.
 // Returns each landmark's line. Lines come in the order of `wishes` where the passages allow, and share
@@ -35,9 +23,9 @@ class Groups {
 std::optional<std::vector<int>> rank_along(Heading axis, std::span<const Passage> passages,
                                            const std::vector<int>& wishes) {
   const int count = static_cast<int>(wishes.size());
-  Groups lines(count);
+  DisjointSets lines(count);
   for (const auto& [from, heading, to] : passages) {
-    if (heading != axis && heading != opposite(axis)) lines.merge(from, to);
+    if (heading != axis && heading != opposite(axis)) join_under_first(lines, from, to);
   }
   std::vector<std::vector<int>> later(count);
   std::vector<int> waiting_for(count, 0);
@@ -47,14 +35,14 @@ std::optional<std::vector<int>> rank_along(Heading axis, std::span<const Passage
     } else if (heading != axis) {
       continue;
     }
-    later[lines.of(from)].push_back(lines.of(to));
-    ++waiting_for[lines.of(to)];
+    later[lines.find(from)].push_back(lines.find(to));
+    ++waiting_for[lines.find(to)];
   }
 
   using WishRankLine = std::array<int, 3>;
   std::priority_queue<WishRankLine, std::vector<WishRankLine>, std::greater<>> ready;
   for (int line = 0; line < count; ++line) {
-    if (lines.of(line) == line && waiting_for[line] == 0) ready.push({wishes[line], 0, line});
+    if (lines.find(line) == line && waiting_for[line] == 0) ready.push({wishes[line], 0, line});
   }
   std::vector<int> ranks(count, 0);
   int rank = -1;
@@ -72,7 +60,7 @@ std::optional<std::vector<int>> rank_along(Heading axis, std::span<const Passage
   }
   if (std::ranges::any_of(waiting_for, [](int lines_before) { return lines_before > 0; }))
     return std::nullopt;
-  for (int landmark = 0; landmark < count; ++landmark) ranks[landmark] = ranks[lines.of(landmark)];
+  for (int landmark = 0; landmark < count; ++landmark) ranks[landmark] = ranks[lines.find(landmark)];
   return ranks;
 }
 
@@ -103,8 +91,8 @@ struct Wishes {
 
 // As drawn; then packed, with unconnected parts one below the other; then a line for everything.
 std::vector<Wishes> arrangements_to_try(const Sketch& sketch, std::span<const Passage> passages) {
-  Groups parts(sketch.size());
-  for (const Passage& passage : passages) parts.merge(passage.from, passage.to);
+  DisjointSets parts(sketch.size());
+  for (const Passage& passage : passages) join_under_first(parts, passage.from, passage.to);
   Wishes drawn;
   Wishes packed;
   Wishes spread;
@@ -113,9 +101,9 @@ std::vector<Wishes> arrangements_to_try(const Sketch& sketch, std::span<const Pa
     drawn.columns.push_back(spot.column);
     drawn.rows.push_back(spot.line);
     packed.columns.push_back(0);
-    packed.rows.push_back(parts.of(index));
+    packed.rows.push_back(parts.find(index));
     spread.columns.push_back(index);
-    spread.rows.push_back(parts.of(index) * kMaxLandmarks + index);
+    spread.rows.push_back(parts.find(index) * kMaxLandmarks + index);
   }
   if (std::ranges::count(drawn.rows, 0) > 0) return {packed, spread};
   return {drawn, packed, spread};

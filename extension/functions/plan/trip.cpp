@@ -115,12 +115,6 @@ bool Trip::go_to(world::Id place, std::optional<Point> location) {
   return journey.found;
 }
 
-double Trip::travel_cost(plan::Position from, plan::Position to) {
-  const plan::Destination destination{to.floor, &site_.graph(to.floor).layout()->floor(), to.point};
-  const plan::Journey journey = plan::find_journey(site_, traveller_, from, destination);
-  return journey.found ? journey.cost : HUGE_VAL;
-}
-
 std::string Trip::why_not() {
   if (!reason_.empty()) return reason_;
   plan::Position at{*robot_.floor, *robot_.location};

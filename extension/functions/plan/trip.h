@@ -20,9 +20,6 @@ class Trip {
   std::string why_not();
   void return_steps(pg::Call& call);
 
-  // The cost between any two points for this robot; infinite if there is no way.
-  double travel_cost(plan::Position from, plan::Position to);
-
  private:
   bool knows_position();
   bool drives_by_tags();

@@ -5,8 +5,8 @@
 #include <random>
 #include <set>
 
+#include "core/base/disjoint_sets.h"
 #include "core/rooms/doors.h"
-#include "core/rooms/label_sets.h"
 #include "core/rooms/outlines.h"
 #include "drawn_plan.h"
 
@@ -107,7 +107,7 @@ TEST(Segment, NeighbouringFreeCellsAreJoinedByRoomsAndDoors) {
   for (int round = 0; round < 150; ++round) {
     const grid::OccupancyGrid map = random_map(random);
     const RoomMap rooms = segment(map);
-    LabelSets joined(rooms.count());
+    DisjointSets joined(rooms.count() + 1);
     for (const Door& door : find_doors(rooms)) joined.join(door.a, door.b);
     rooms.each_cell([&](grid::Cell cell) {
       ASSERT_EQ(rooms.at(cell) != kNoRoom, map.open(cell)) << "round " << round;
