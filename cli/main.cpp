@@ -25,7 +25,7 @@ struct CommandGroup {
 constexpr CommandGroup kCommandGroups[] = {
     {"import", "Read a file into the database"},
     {"export", "Write a file from the database"},
-    {"map", "Build a floor's map from laser scans"},
+    {"map", "Build a floor's map from laser or sonar scans"},
 };
 
 Parameter database_option() {

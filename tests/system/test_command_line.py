@@ -4,7 +4,10 @@ import shlex
 import signal
 import subprocess
 
+import pytest
+
 from robots import wait_until
+from support import ROOT
 
 MAP = "type octile\nheight 1\nwidth 2\nmap\n..\n"
 
@@ -25,6 +28,12 @@ def test_every_command_has_help_with_an_example_that_parses(db, tmp_path):
         assert example[:len(words) + 1] == ["errand", *words]
         # Without its files or a database it fails, but not as a wrong call.
         db.run(*example, "--db", "no_such_database", status=1, cwd=tmp_path)
+
+
+@pytest.mark.parametrize("program", ["errand", "errand-robot", "errand-simulator", "errand-vda5050"])
+def test_each_program_shows_an_example_and_its_version(db, program):
+    assert "\nExample:\n  errand" in db.run(program, "--help").stdout
+    assert (ROOT / "control/version").read_text().strip() in db.run(program, "--version").stdout
 
 
 def test_a_wrong_call_exits_with_2_and_points_to_help(db):
