@@ -108,15 +108,29 @@ class Diagnosis {
     unbarred.ignores_closures = true;
     FloorMap& map = site_.map(start_.floor, unbarred);
     if (map.cell_for_pose(start_.point)) return "";
-    const char* where = !map.ground().frame.cell_at(start_.point) ? "off the map"
+    std::string where = !map.ground().frame.cell_at(start_.point) ? "off the map"
                         : map.ground().is_open(start_.point)      ? "in a gap that is too narrow for it"
                                                                   : "inside a wall or in unknown space";
+    for (const Place& place : layout(start_.floor).places()) {
+      if (place.kind == world::Kind::furniture && contains(place.footprint, start_.point)) {
+        where = "inside " + described(place);
+        break;
+      }
+    }
     return fmt::format("the robot's position ({:.2f}, {:.2f}) is {}", start_.point.x, start_.point.y, where);
   }
 
   std::string no_way_at_all(const Journey& journey) {
-    if (journey.nowhere_to_stand)
-      return fmt::format("there is nowhere to stand within reach of {}", goal_name());
+    if (journey.nowhere_to_stand) {
+      const std::optional<Point> spot = destination_.location;
+      return fmt::format("there is nowhere to stand within reach of {}{}",
+                         spot ? fmt::format("({:.2f}, {:.2f}) in ", spot->x, spot->y) : "", goal_name());
+    }
+    if (const Link* link = journey.blocked_link) {
+      return fmt::format(
+          "the map shows no opening for {}{}", link_name(*link),
+          link->location ? fmt::format(" at ({:.2f}, {:.2f})", link->location->x, link->location->y) : "");
+    }
     if (journey.blocked_in != nullptr) {
       return fmt::format("walls or furniture block the way through {} to {}", described(*journey.blocked_in),
                          goal_name());
@@ -142,8 +156,9 @@ class Diagnosis {
   }
 
   void note_too_narrow(const std::string& what, double width) {
-    note(fmt::format("{} is too narrow: {:.2f} m for a robot {:.2f} m wide", what, width,
-                     2 * traveller_.radius));
+    note(fmt::format("{} is too narrow: {:.2f} m for a robot {:.2f} m wide{}", what, width,
+                     2 * traveller_.radius,
+                     width > 2 * traveller_.radius - 0.005 ? ", which needs up to a cell to spare" : ""));
   }
 
   void note_links(const Journey& journey) {
@@ -179,22 +194,48 @@ class Diagnosis {
     });
   }
 
+  struct Pinch {
+    const Step* step = nullptr;
+    Point point;
+    double clearance = HUGE_VAL;
+  };
+
+  // The tightest point of the first stretch that parts two areas where the robot fits, or else of all.
+  Pinch pinch_on(const Journey& journey) {
+    Traveller wide = relaxed_;
+    wide.radius = traveller_.radius;
+    Pinch of_all;
+    Pinch of_stretch;
+    std::optional<Pinch> parting;
+    std::optional<std::pair<Id, uint32_t>> last_area;
+    for_each_point(site_, relaxed_, journey, [&](const Step& step, Point point) {
+      if (parting) return;
+      grid::PathPlanner& planner = site_.map(step.floor, wide).planner();
+      const std::optional<grid::Cell> cell = planner.frame().cell_at(point);
+      if (cell && planner.field().passable().open(*cell)) {
+        const std::pair area{step.floor, planner.component_of(*cell)};
+        if (last_area && last_area->first == step.floor && last_area != area && of_stretch.step != nullptr)
+          parting = of_stretch;
+        last_area = area;
+        of_stretch = {};
+      }
+      if (distance(point, start_.point) < traveller_.radius) return;
+      const Pinch here{&step, point, planner.clearance({&point, 1})};
+      if (here.clearance < of_stretch.clearance) of_stretch = here;
+      if (here.clearance < of_all.clearance) of_all = here;
+    });
+    return parting.value_or(of_all);
+  }
+
   void note_narrow_spot(const Journey& journey) {
     constexpr double kAtDoor = 1;
-    const Step* narrowest_step = nullptr;
-    Point narrowest;
-    double least = HUGE_VAL;
-    for_each_point(site_, relaxed_, journey, [&](const Step& step, Point point) {
-      const double room = site_.map(step.floor, relaxed_).planner().clearance({&point, 1});
-      if (room >= least || distance(point, start_.point) < traveller_.radius) return;
-      least = room;
-      narrowest = point;
-      narrowest_step = &step;
-    });
+    const auto [narrowest_step, narrowest, least] = pinch_on(journey);
     if (narrowest_step == nullptr || found_narrow_link_) return;
 
     FloorMap& map = site_.map(narrowest_step->floor, relaxed_);
-    const std::optional<Polyline> chord = chord_between_walls(narrowest, map.ground(), 2 * traveller_.radius);
+    // The path may pass a cell off the middle. A longer line than that allows has missed some furniture.
+    const double at_most = std::max(2 * traveller_.radius, 2 * least + 3 * map.ground().frame.resolution);
+    const std::optional<Polyline> chord = chord_between_walls(narrowest, map.ground(), at_most);
     const double width = chord ? length(*chord) : 2 * least;
     for (const Step& step : journey.steps) {
       if (step.link != nullptr && step.floor == narrowest_step->floor &&

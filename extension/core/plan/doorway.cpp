@@ -23,7 +23,8 @@ bool is_open_between(Point a, Point b, const Ground& ground) {
 
 // The unbroken stretches of a room's outline through which its neighbour can be reached, drawn half-way
 // between the two. A neighbour without a footprint is everywhere.
-std::vector<Polyline> openings(const Shape& room, const Shape& neighbour, const Ground& ground) {
+std::vector<Polyline> openings(const Shape& room, const Shape& neighbour, double widest_gap,
+                               const Ground& ground) {
   std::vector<Polyline> found;
   for (const Polyline& ring : room.parts) {
     const double step = std::max(ground.frame.resolution / 2, length(ring) / kMostOutlineSamples);
@@ -39,7 +40,7 @@ std::vector<Polyline> openings(const Shape& room, const Shape& neighbour, const 
         const Point there = neighbour.empty() ? here : nearest_point(neighbour, here);
         const Point gap = there - here;
         const bool faces_it =
-            norm(gap) <= kThickestWall && std::abs(dot(gap, along)) <= 0.5 * norm(gap) * norm(along) + 1e-9;
+            norm(gap) <= widest_gap && std::abs(dot(gap, along)) <= 0.5 * norm(gap) * norm(along) + 1e-9;
         const bool passes = faces_it && is_open_between(here - across, here + across, ground) &&
                             is_open_between(here, there, ground);
         if (passes && !unbroken) found.emplace_back();
@@ -57,6 +58,20 @@ std::vector<Polyline> openings(const Shape& room, const Shape& neighbour, const 
   return found;
 }
 
+// Of outlines that do not cross.
+double gap_between(const Shape& a, const Shape& b) {
+  double least = HUGE_VAL;
+  for (const auto& [from, to] : {std::pair(&a, &b), std::pair(&b, &a)}) {
+    for (const Polyline& ring : from->parts) {
+      for (const Point corner : ring) {
+        poll_cancel();
+        least = std::min(least, distance(*to, corner));
+      }
+    }
+  }
+  return least;
+}
+
 const world::Place* room_for(world::Id end, const world::FloorLayout& layout) {
   const world::Place* place = layout.find(end);
   return place != nullptr && place->kind != world::Kind::lift ? layout.room_of(*place) : nullptr;
@@ -72,9 +87,21 @@ std::optional<Polyline> best_opening(const world::Link& link, const world::Floor
   };
   if (size_of(b) < size_of(a)) std::swap(a, b);
 
+  std::vector<Polyline> found = openings(a->footprint, b->footprint, kThickestWall, ground);
+  // Outlines may stand well back from the wall, or have a stretch of open floor between them.
+  if (found.empty() && !link.location && !b->footprint.empty()) {
+    const double gap = gap_between(a->footprint, b->footprint);
+    const auto is_in_third_room = [&](const Polyline& opening) {
+      const world::Place* room = layout.room_at(opening[opening.size() / 2]);
+      return room != nullptr && room != layout.rest_of_floor();
+    };
+    found = openings(a->footprint, b->footprint, gap + kThickestWall, ground);
+    std::erase_if(found, is_in_third_room);
+  }
+
   std::optional<Polyline> best;
   double best_score = link.location ? kLocationError : HUGE_VAL;
-  for (Polyline& opening : openings(a->footprint, b->footprint, ground)) {
+  for (Polyline& opening : found) {
     const double score = link.location ? distance(Shape{{opening}}, *link.location) : -length(opening);
     if (score >= best_score) continue;
     best_score = score;

@@ -113,8 +113,13 @@ class JourneySearch {
       passable = way.path != nullptr;
     }
     way.cost = !passable ? HUGE_VAL : way.toll + (way.path != nullptr && !way.is_lane ? way.path->length : 0);
-    if (!passable && journey_.blocked_in == nullptr)
+    if (!passable && journey_.blocked_in == nullptr) {
       journey_.blocked_in = &place_of(way.area ? from : to, way);
+      for (const Stop* end : {&from, &to}) {
+        if (end->link != nullptr && site_.has_map(end->floor) && !end_at(*end))
+          journey_.blocked_link = end->link;
+      }
+    }
     return passable;
   }
 

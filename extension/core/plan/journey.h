@@ -45,6 +45,8 @@ struct Journey {
 
   // Of a failure: the first leg that the links allowed and the grid did not, and a floor without a map.
   const world::Place* blocked_in = nullptr;
+  // The link at an end of that leg, if the robot found nowhere to cross it.
+  const world::Link* blocked_link = nullptr;
   std::optional<Id> unmapped_floor;
   bool nowhere_to_stand = false;
 };
