@@ -13,6 +13,10 @@ BEGIN
     RAISE invalid_parameter_value USING MESSAGE = format('"%s" is not a kind of place', kind),
       HINT = 'The kinds are site, building, floor, room, corridor, lift, waypoint and furniture.';
   END IF;
+  PERFORM _check_name('name', name),
+    _check_geometry('footprint', footprint,
+      CASE WHEN kind IN ('room', 'corridor') THEN '{POLYGON, MULTIPOLYGON}' ELSE '{POLYGON, MULTIPOLYGON, POINT}' END::text[]),
+    _check_argument(abs(z_min) <= 1e6 AND z_max BETWEEN z_min AND 1e6, 'z_min and z_max must be finite, and in that order');
   IF NOT ST_IsValid(footprint, 0) THEN
     RAISE invalid_parameter_value USING
       MESSAGE = format('the footprint of "%s" is not valid: %s', name, ST_IsValidReason(footprint));
@@ -21,7 +25,7 @@ BEGIN
   VALUES (name, kind, holder, coalesce(_to_place(holder, footprint), ST_Force2D(footprint)), coalesce(z_min, 0), z_max)
   RETURNING id INTO added;
   IF kind IN ('room', 'corridor') AND footprint IS NOT NULL THEN
-    PERFORM _fit_tiles_to_new_room(_floor_of(holder));
+    PERFORM _fit_floor_to_new_room(_floor_of(holder), added);
   END IF;
   RETURN added;
 END
@@ -62,9 +66,7 @@ BEGIN
   IF place IS NULL OR location IS NULL THEN
     RETURN;
   END IF;
-  IF GeometryType(location) <> 'POINT' OR NOT _is_floor_geometry(location) OR NOT abs(yaw) <= 1e9 THEN
-    RAISE invalid_parameter_value USING MESSAGE = 'the location must be a finite point, and the yaw finite';
-  END IF;
+  PERFORM _check_location(location), _check_argument(abs(yaw) <= 1e9, 'yaw must be finite');
   SELECT * INTO moved FROM place p WHERE p.id = _place_id(move_place.place, '{furniture}') FOR UPDATE;
   IF (SELECT p.kind FROM place p WHERE p.id = moved.parent_id) IN ('room', 'corridor') THEN
     room := _room_at(_floor_of(moved.id), location);

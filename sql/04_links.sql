@@ -1,17 +1,72 @@
-CREATE OR REPLACE FUNCTION _link_end(name text, location geometry) RETURNS bigint
-LANGUAGE sql STABLE SET search_path FROM CURRENT AS $$
-  SELECT coalesce(CASE kind WHEN 'floor' THEN _room_at(id, location) END, id) FROM place
-  WHERE id = (SELECT _place_id($1, '{site, building, floor, room, corridor, lift, waypoint}'))
+CREATE OR REPLACE FUNCTION _link_spot(location geometry, far_end bigint) RETURNS geometry
+LANGUAGE sql STABLE PARALLEL SAFE
+RETURN coalesce(location, (SELECT footprint FROM place WHERE id = far_end AND kind IN ('lift', 'waypoint')));
+COMMENT ON FUNCTION _link_spot IS 'Where a link meets a floor: at its location, or else at the lift or waypoint that it leads to.';
+
+CREATE OR REPLACE FUNCTION _link_end(named bigint, far_end bigint, location geometry) RETURNS bigint
+LANGUAGE plpgsql STABLE SET search_path FROM CURRENT AS $$
+DECLARE
+  spot geometry;
+  rooms bigint[];
+BEGIN
+  IF NOT EXISTS (SELECT FROM place WHERE id = named AND kind = 'floor') THEN
+    RETURN named;
+  END IF;
+  spot := _link_spot(location, far_end);
+  rooms := array_remove(_room_ids(named), far_end);
+  RETURN coalesce(
+    nullif(_room_at(named, ST_PointOnSurface(spot)), far_end), _nearest_room(spot, rooms),
+    (SELECT id FROM place WHERE id = ANY (rooms) ORDER BY kind <> 'corridor', ST_Area(footprint) DESC, id LIMIT 1), named);
+END
 $$;
-COMMENT ON FUNCTION _link_end IS 'The place that a link joins. Robots travel between rooms, so a floor means its room at the location.';
+COMMENT ON FUNCTION _link_end IS 'The place that a link joins. Robots travel between rooms, so a floor means its room at the link, if it has rooms yet.';
+
+CREATE OR REPLACE FUNCTION _settle_landings(holder bigint, new_room bigint DEFAULT NULL) RETURNS void
+LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+DECLARE
+  -- A landing is often marked in the wall, just outside the room's footprint.
+  beside CONSTANT float8 := 0.3;
+  landing record;
+BEGIN
+  FOR landing IN
+    SELECT l.id, CASE WHEN new_room IS NULL THEN _link_end(holder, far.id, l.location)
+                      WHEN ST_DWithin(_link_spot(l.location, far.id), (SELECT footprint FROM place WHERE id = new_room),
+                                      beside) IS NOT FALSE THEN new_room END AS room
+    FROM link l JOIN place far ON far.id = CASE l.a_id WHEN holder THEN l.b_id ELSE l.a_id END
+    WHERE (l.a_id = holder OR l.b_id = holder)
+      AND (far.kind = 'lift' OR _floor_of(far.id) IS DISTINCT FROM _floor_of(holder))
+  LOOP
+    UPDATE link SET a_id = CASE a_id WHEN holder THEN landing.room ELSE a_id END,
+                    b_id = CASE b_id WHEN holder THEN landing.room ELSE b_id END
+    WHERE id = landing.id AND landing.room <> holder;
+  END LOOP;
+END
+$$;
+COMMENT ON FUNCTION _settle_landings IS 'Hands the links that leave a floor, made before it had rooms, to a new room that they lie in, or else to the rooms that it has now.';
 
 CREATE OR REPLACE FUNCTION add_link(
   a text, b text, location geometry DEFAULT NULL, one_way boolean DEFAULT false, cost float8 DEFAULT NULL)
-RETURNS bigint LANGUAGE sql SET search_path FROM CURRENT AS $$
+RETURNS bigint LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+DECLARE
+  linkable CONSTANT text[] := '{site, building, floor, room, corridor, lift, waypoint}'::text[];
+  first_end bigint;
+  second_end bigint;
+  added bigint;
+BEGIN
+  IF a IS NULL OR b IS NULL THEN
+    RETURN NULL;
+  END IF;
+  first_end := _place_id(a, linkable);
+  second_end := _place_id(b, linkable);
+  PERFORM _check_location(location),
+    _check_argument(first_end <> second_end, 'a link must join two different places'),
+    _check_argument(cost BETWEEN 0 AND 1e15, 'cost must be from 0 to 1e15', 'Leave it NULL for the distance in metres.');
   INSERT INTO link (a_id, b_id, location, one_way, cost)
-  SELECT _link_end(a, location), _link_end(b, location), ST_Force2D(location), coalesce(one_way, false), cost
-  WHERE a IS NOT NULL AND b IS NOT NULL
-  RETURNING id
+  VALUES (_link_end(first_end, second_end, location), _link_end(second_end, first_end, location), ST_Force2D(location),
+          coalesce(one_way, false), cost)
+  RETURNING id INTO added;
+  RETURN added;
+END
 $$;
 COMMENT ON FUNCTION add_link IS 'Adds a door or a lane, crossed at the location, and returns its id. A one-way link leads from a to b. A floor as an end means its room at the location.';
 

@@ -1,5 +1,6 @@
 CREATE OR REPLACE FUNCTION add_object(name text, tag text, place text, location geometry DEFAULT NULL)
 RETURNS bigint LANGUAGE sql SET search_path FROM CURRENT AS $$
+  SELECT _check_name('name', name), _check_name('tag', tag), _check_location(location);
   INSERT INTO object (name, tag, place_id, location)
   SELECT name, tag, holder, _to_place(holder, location) FROM _place_id(place) AS holder
   WHERE name IS NOT NULL AND holder IS NOT NULL

@@ -32,6 +32,7 @@ BEGIN
   SELECT left(f.name, 195) || ' room', 'room', level FROM place f
   WHERE f.id = level AND NOT EXISTS (SELECT FROM place r WHERE r.parent_id = level AND r.kind IN ('room', 'corridor'))
   ON CONFLICT DO NOTHING;
+  PERFORM _settle_landings(level);
 
   DELETE FROM tile WHERE floor_id = level;
   -- The cut comes first, since its errors say more than the table's constraints do.
@@ -74,17 +75,20 @@ LANGUAGE sql STRICT SET search_path FROM CURRENT AS $$
 $$;
 COMMENT ON FUNCTION cut_tiles IS 'Cuts a floor''s tiles again along its present rooms, and returns their number.';
 
-CREATE OR REPLACE FUNCTION _fit_tiles_to_new_room(floor_id bigint) RETURNS void
+CREATE OR REPLACE FUNCTION _fit_floor_to_new_room(floor_id bigint, room_id bigint) RETURNS void
 LANGUAGE plpgsql STRICT SET search_path FROM CURRENT AS $$
 DECLARE
-  cells bigint := (SELECT width::bigint * height FROM grid g WHERE g.floor_id = _fit_tiles_to_new_room.floor_id);
+  cells bigint := (SELECT width::bigint * height FROM grid g WHERE g.floor_id = _fit_floor_to_new_room.floor_id);
+  whole bigint := (SELECT r.id FROM place f JOIN place r ON r.parent_id = f.id AND r.name = left(f.name, 195) || ' room'
+                   WHERE f.id = floor_id AND r.footprint IS NULL AND cells IS NOT NULL);
 BEGIN
-  -- The room that load_grid made gives way to real ones, unless it is in use.
-  IF cells IS NOT NULL THEN
+  PERFORM _settle_landings(floor_id, room_id);
+  -- The room that load_grid made hands over what lies in the real one, and goes once it is not in use.
+  IF whole IS NOT NULL THEN
+    PERFORM _settle_landings(whole, room_id);
+    PERFORM _sort_contents(ARRAY[whole], ARRAY[room_id], whole);
     BEGIN
-      DELETE FROM place r USING place f
-      WHERE f.id = floor_id AND r.parent_id = f.id AND r.name = left(f.name, 195) || ' room' AND r.footprint IS NULL
-        AND NOT EXISTS (SELECT FROM link WHERE r.id IN (a_id, b_id));
+      DELETE FROM place WHERE id = whole AND NOT EXISTS (SELECT FROM link WHERE whole IN (a_id, b_id));
     EXCEPTION WHEN foreign_key_violation THEN
       NULL;
     END;
@@ -94,7 +98,7 @@ BEGIN
   END IF;
 END
 $$;
-COMMENT ON FUNCTION _fit_tiles_to_new_room IS 'Cuts the tiles again after add_place, where the grid is small enough to do so for each room.';
+COMMENT ON FUNCTION _fit_floor_to_new_room IS 'Gives a room from add_place what was put there before it, and cuts the tiles again where the grid is small enough to do so for each room.';
 
 CREATE OR REPLACE FUNCTION floor_grid(floor text, robot_height float8 DEFAULT NULL)
 RETURNS TABLE (cells bytea, width integer, height integer, resolution float8, origin_x float8, origin_y float8, yaw float8)

@@ -78,13 +78,16 @@ BEGIN
         OFFSET 0) moved
   WHERE o.id = moved.id AND o.place_id <> moved.room;
 
-  -- A lift's landing or a waypoint's link begins in the room that its location is in.
+  -- A link to a lift, a waypoint or another floor begins in the room that its location is in.
   UPDATE link l
   SET a_id = CASE l.a_id WHEN moved.holder THEN moved.room ELSE l.a_id END,
       b_id = CASE l.b_id WHEN moved.holder THEN moved.room ELSE l.b_id END
-  FROM (SELECT k.id, ends.holder, _room_to_hold(k.location, ends.holder, among, rest) AS room
+  FROM (SELECT k.id, ends.holder,
+          _room_to_hold(ST_PointOnSurface(_link_spot(k.location, ends.far)), ends.holder, among, rest) AS room
         FROM link k, LATERAL (VALUES (k.a_id, k.b_id), (k.b_id, k.a_id)) ends (holder, far)
-        WHERE ends.holder = ANY (holders) AND (SELECT kind FROM place WHERE id = ends.far) IN ('lift', 'waypoint')
+        WHERE ends.holder = ANY (holders)
+          AND ((SELECT kind FROM place WHERE id = ends.far) IN ('lift', 'waypoint')
+               OR _floor_of(ends.far) <> _floor_of(ends.holder))
         OFFSET 0) moved
   WHERE l.id = moved.id AND moved.room <> moved.holder;
 END

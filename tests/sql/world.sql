@@ -58,10 +58,18 @@ SELECT throws_ok($$UPDATE place SET kind = 'furniture' WHERE name = 'L2'$$, '235
 SELECT throws_ok($$SELECT add_place('Kitchen', 'room', 'L1')$$, '23505');
 SELECT throws_ok($$SELECT add_place('x', 'cupboard')$$, '22023');
 SELECT throws_ok($$SELECT add_place('x', 'room', 'L1', 'POLYGON((0 0,1 1,1 0,0 1,0 0))')$$, '22023');
-SELECT throws_ok($$SELECT add_place('x', 'furniture', 'L1', z_min => 'NaN')$$, '23514');
-SELECT throws_ok($$SELECT add_link('In/Out', '休憩室', cost => -1)$$, '23514');
-SELECT throws_ok($$SELECT add_robot('r', 'L1', ST_Point('NaN', 0))$$, '23514');
-SELECT throws_ok($$SELECT add_robot('r', 'L1', ST_Point(1, 'Infinity'))$$, '23514');
+SELECT throws_ok($$SELECT add_place('x', 'furniture', 'L1', z_min => 'NaN')$$, '22023');
+SELECT throws_ok($$SELECT add_link('In/Out', '休憩室', cost => -1)$$, '22023');
+SELECT throws_ok($$SELECT add_robot('r', 'L1', ST_Point('NaN', 0))$$, '22023');
+SELECT throws_ok($$SELECT add_robot('r', 'L1', ST_Point(1, 'Infinity'))$$, '22023');
+SELECT throws_ok($$SELECT add_robot('r', 'L1', ST_Point(1, 1), -1)$$, '22023', 'radius must be from 0 to 100 metres');
+SELECT throws_ok($$SELECT add_object('x', ' ', 'Desk')$$, '22023', 'tag must have 1 to 200 characters');
+SELECT throws_ok($$SELECT add_link('L1', 'L1')$$, '22023');
+SELECT throws_ok($$SELECT add_place('x', 'room', 'L1', ST_MakeEnvelope(0, 0, 1, 1, 4326))$$, '22023',
+  'footprint has SRID 4326, but floors use SRID 0');
+SELECT throws_ok($$SELECT add_place('x', 'room', 'L1', ST_Point(0, 0))$$, '22023',
+  'footprint must be a POLYGON or MULTIPOLYGON, not a POINT');
+SELECT throws_ok($$UPDATE place SET z_min = 'NaN'$$, '23514');
 SELECT throws_ok($$SELECT set_link_closed(404, true)$$, '42704');
 
 SELECT move_place('Desk', ST_Point(2, 2), pi() / 2);
