@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <opencv2/imgproc.hpp>
 
 namespace errand::rooms {
 namespace {
@@ -10,6 +11,8 @@ namespace {
 constexpr double kLargestFurniture = 30;  // square metres
 constexpr double kWidestCorridor = 4.0;
 constexpr double kShortestCorridor = 4.5;  // in widths
+constexpr double kLongestClutteredRoom = 10;
+constexpr double kNarrowestClutteredRoom = 1.0 / 3;  // of its length
 constexpr Label kOutside = -1;
 
 void take_in_furniture(RoomMap& rooms) {
@@ -100,6 +103,17 @@ double paced_length(const Polyline& ring) {
   return total + distance(last, ring.back());
 }
 
+// Desks along its walls leave a room a floor that is narrow and winding, but leads nowhere.
+bool fits_in_a_room(const Polyline& ring) {
+  std::vector<cv::Point2f> corners;
+  corners.reserve(ring.size());
+  for (const Point p : ring)
+    corners.emplace_back(static_cast<float>(p.x - ring[0].x), static_cast<float>(p.y - ring[0].y));
+  const cv::Size2f box = cv::minAreaRect(corners).size;
+  const auto [width, length] = std::minmax(box.width, box.height);
+  return length < kLongestClutteredRoom && width > kNarrowestClutteredRoom * length;
+}
+
 }  // namespace
 
 std::vector<Outline> trace_outlines(RoomMap rooms) {
@@ -146,7 +160,8 @@ bool is_corridor(const Outline& outline) {
   // The sides of the rectangle that has the same area and perimeter.
   const double spread = std::sqrt(std::max(0.0, half_perimeter * half_perimeter - 4 * area));
   const double width = (half_perimeter - spread) / 2;
-  return width < kWidestCorridor && half_perimeter - width > kShortestCorridor * width;
+  return width < kWidestCorridor && half_perimeter - width > kShortestCorridor * width &&
+         !fits_in_a_room(outline.front().front());
 }
 
 }  // namespace errand::rooms

@@ -84,6 +84,24 @@ TEST(Segment, TellsCorridorsFromRooms) {
   for (Label label = 1; label <= 4; ++label) EXPECT_EQ(is_corridor(outlines[label]), label == corridor);
 }
 
+TEST(Segment, TakesAWindingFloorBetweenDesksForARoom) {
+  const auto found_corridor = [](const DrawnPlan& plan) {
+    const auto map = plan.map(0.05, 0.3);
+    RoomMap rooms(map);
+    rooms.add_room();
+    rooms.each_cell([&](grid::Cell cell) {
+      if (map.open(cell)) rooms.set(cell, 1);
+    });
+    return is_corridor(trace_outlines(std::move(rooms))[1]);
+  };
+  DrawnPlan office;
+  office.open(0, 0, 7, 4.4);
+  for (const double x : {1.0, 3.0, 5.0}) office.solid(x, 0, x + 0.8, 1.6).solid(x, 2.8, x + 0.8, 4.4);
+  EXPECT_FALSE(found_corridor(office));
+  EXPECT_TRUE(found_corridor(DrawnPlan().open(0, 0, 7, 1.2)));
+  EXPECT_TRUE(found_corridor(DrawnPlan().open(0, 0, 12, 2).open(0, 0, 2, 12)));
+}
+
 grid::OccupancyGrid random_map(std::mt19937& random) {
   const auto below = [&](int limit) { return static_cast<int>(random() % limit); };
   const double resolution = std::array{0.01, 0.05, 0.2, 1.0}[below(4)];
