@@ -8,7 +8,6 @@
 
 #include "cli/formats/geojson.h"
 #include "cli/io/console.h"
-#include "cli/io/words.h"
 
 namespace errand::cli {
 namespace {

@@ -5,7 +5,6 @@
 #include "cli/database.h"
 #include "cli/formats/rmf/floor_plan.h"
 #include "cli/io/console.h"
-#include "cli/io/file.h"
 #include "cli/world/floor.h"
 #include "cli/world/lane_store.h"
 
