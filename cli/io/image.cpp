@@ -31,6 +31,21 @@ const char* image_format(std::string_view bytes) {
   return nullptr;
 }
 
+// The decoder misses a last number that no white space follows, and prints a notice for a second comment.
+void tidy_pnm(std::string& bytes) {
+  const bool is_text = bytes[1] <= '3';
+  const int numbers_in_header = bytes[1] == '4' ? 2 : 3;
+  const auto is_digit = [](char byte) { return byte >= '0' && byte <= '9'; };
+  int numbers = 0;
+  bool in_comment = false;
+  for (size_t i = 2; i < bytes.size() && (is_text || numbers < numbers_in_header); ++i) {
+    in_comment = bytes[i] == '#' || (in_comment && bytes[i] != '\n' && bytes[i] != '\r');
+    if (in_comment) bytes[i] = ' ';
+    if (!is_text && is_digit(bytes[i]) && !is_digit(bytes[i - 1])) ++numbers;
+  }
+  if (is_text) bytes += '\n';
+}
+
 bool initialise_magick() {
   InitializeMagickEx(nullptr, MAGICK_OPT_NO_SIGNAL_HANDER, nullptr);
   SetMagickResourceLimit(WidthResource, grid::kMaxSide);
@@ -62,9 +77,10 @@ struct MagickFailure {
 
 MagickImage decode_image(const std::string& path) {
   start_magick();
-  const std::string bytes = read_bytes(path, kImageFileLimit);
+  std::string bytes = read_bytes(path, kImageFileLimit);
   const char* format = image_format(bytes);
   if (format == nullptr) throw file_error(path, 0, "not a PNG, PGM, BMP, JPEG, TIFF, GIF or WebP image");
+  if (std::string_view(format) == "PNM") tidy_pnm(bytes);
 
   const std::unique_ptr<ImageInfo, decltype(&DestroyImageInfo)> request(CloneImageInfo(nullptr),
                                                                         &DestroyImageInfo);

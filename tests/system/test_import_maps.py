@@ -63,6 +63,8 @@ def test_every_image_format_gives_the_same_cells(db, tmp_path):
     deep = SHADES.astype(np.uint16) * 257
     numbers = " ".join(map(str, SHADES.flat))
     (tmp_path / "text.pgm").write_text(f"P2\n# a comment\n32 8\n# again\n255\n{numbers}\n")
+    (tmp_path / "unended.pgm").write_text(f"P2 32 8 255 {numbers.strip()}")
+    (tmp_path / "edited.pgm").write_bytes(b"P5\n# saver 0.050\n# editor\n32 8 # size\n255\n" + SHADES.tobytes())
     (tmp_path / "deep.pgm").write_bytes(b"P5\n32 8\n65535\n" + deep.astype(">u2").tobytes())
     (tmp_path / "ten_bit.pgm").write_bytes(b"P5 32 8 1020\n" + (SHADES.astype(int) * 4).astype(">u2").tobytes())
     Image.fromarray(deep).save(tmp_path / "deep.png")
@@ -72,7 +74,7 @@ def test_every_image_format_gives_the_same_cells(db, tmp_path):
     for mode, kind in [("L", "png"), ("RGB", "png"), ("RGBA", "png"), ("LA", "png"), ("L", "bmp"), ("RGB", "bmp")]:
         grey.convert(mode).save(tmp_path / f"{mode}.{kind}")
     for image in sorted(tmp_path.iterdir()):
-        load(db, write_yaml(tmp_path, image.name))
+        assert load(db, write_yaml(tmp_path, image.name)).stderr == "", image.name
         assert (cells(db) == trinary(SHADES)).all(), image.name
 
 
