@@ -99,8 +99,8 @@ COMMENT ON VIEW place_shapes IS 'Every place with its floor, and its footprint i
 
 CREATE OR REPLACE VIEW rooms AS
 SELECT f.name AS floor, r.name, r.kind,
-  coalesce(r.footprint, ST_Affine(ST_MakeEnvelope(0, 0, g.width * g.resolution, g.height * g.resolution),
-    cos(g.yaw), -sin(g.yaw), sin(g.yaw), cos(g.yaw), g.origin_x, g.origin_y))::geometry(Geometry, 0) AS footprint,
+  ST_Multi(coalesce(r.footprint, ST_Affine(ST_MakeEnvelope(0, 0, g.width * g.resolution, g.height * g.resolution),
+    cos(g.yaw), -sin(g.yaw), sin(g.yaw), cos(g.yaw), g.origin_x, g.origin_y)))::geometry(MultiPolygon, 0) AS footprint,
   r.id, f.id AS floor_id, r.closed
 FROM place r
 LEFT JOIN place f ON f.id = _floor_of(r.id)

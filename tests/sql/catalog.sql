@@ -28,7 +28,7 @@ SELECT is_empty($$SELECT proname FROM pg_proc WHERE pronamespace = 'errand'::reg
 SELECT bag_eq($$SELECT relname || '.' || attname FROM pg_attribute JOIN pg_class c ON c.oid = attrelid
                 WHERE relnamespace = 'errand'::regnamespace AND relkind IN ('r', 'p', 'v', 'm')
                   AND atttypid = 'geometry'::regtype AND coalesce(postgis_typmod_type(atttypmod), 'Geometry') = 'Geometry'$$,
-  ARRAY['place.footprint', 'place_shapes.footprint', 'rooms.footprint', 'vain_look.location', 'zone.area'],
+  ARRAY['place.footprint', 'place_shapes.footprint', 'vain_look.location', 'zone.area'],
   'a geometry column has one type, apart from these');
 SELECT bag_has($$SELECT f_table_name::text, type::text, coord_dimension FROM geometry_columns WHERE f_table_schema = 'errand'$$,
   $$VALUES ('place_areas', 'MULTIPOLYGON', 2), ('place_points', 'POINT', 2), ('zone_areas', 'MULTIPOLYGON', 2),
