@@ -57,6 +57,13 @@ UPDATE link SET closed = false, location = ST_Point(6, 5.5) WHERE id = :door;
 SELECT matches(why_not('porter', 'Pen', 'West'), '^the map shows no opening for the door between .* at \(6.00, 5.50\)$');
 UPDATE link SET location = NULL WHERE id = :door;
 
+SELECT add_place('dock', 'waypoint', 'L1', ST_Point(1, 1)), add_place('bay', 'waypoint', 'L1', ST_Point(8, 3));
+INSERT INTO link (a_id, b_id, lane_graph, cost) VALUES (_place_id('dock'), _place_id('bay'), 0, 50);
+SELECT results_eq($$SELECT place FROM plan_route('dock', 'East')$$, ARRAY['West', 'East'], 'from a lane graph to a room');
+SELECT results_eq($$SELECT place FROM plan_route('Desk', 'dock')$$, ARRAY['East', 'West'], 'and back');
+SELECT set_eq($$SELECT * FROM route_costs('{dock, West}', '{bay, East}')$$,
+  $$VALUES ('dock', 'bay', 50::float8), ('dock', 'East', 6.5), ('West', 'bay', 6.5), ('West', 'East', 6.5)$$);
+
 SELECT add_robot('snug', 'L1', ST_Point(3, 3), radius => 0.48), add_robot('perched', 'L1', ST_Point(11, 1));
 SELECT matches(why_not('snug', 'Pen'), 'too narrow: 1.00 m for a robot 0.96 m wide, which needs up to a cell to spare$');
 SELECT is(why_not('perched', 'Pen'), 'the robot''s position (11.00, 1.00) is inside furniture "Desk"');

@@ -29,6 +29,14 @@ std::shared_ptr<Router> stored_router() {
   });
 }
 
+Network::Index room_vertex(const Network& network, const std::vector<world::Place>& lineage) {
+  const world::Place* floor = floor_in(lineage);
+  if (floor == nullptr) return Network::kNone;
+  const auto layout = floor_layout(floor->id);
+  const world::Place* room = layout->room_of(*layout->find(lineage.front().id));
+  return room != nullptr ? network.index_of(room->id) : Network::kNone;
+}
+
 // Furniture, and a waypoint without lanes, are reached by reaching their room.
 Network::Index vertex_for(const Network& network, const std::string& name) {
   const Id place = place_named(name);
@@ -42,11 +50,23 @@ Network::Index vertex_for(const Network& network, const std::string& name) {
     const Network::Index vertex = network.index_of(above.id);
     if (vertex != Network::kNone && (network.has_links(vertex) || world::is_room(above.kind))) return vertex;
   }
-  const world::Place* floor = floor_in(lineage);
-  if (floor == nullptr) return own;
-  const auto layout = floor_layout(floor->id);
-  const world::Place* room = layout->room_of(*layout->find(place));
-  return room != nullptr ? network.index_of(room->id) : own;
+  const Network::Index room = room_vertex(network, lineage);
+  return room != Network::kNone ? room : own;
+}
+
+bool is_room(const Network& network, Network::Index vertex) {
+  return world::is_room(network.vertices()[vertex].kind);
+}
+
+// A lane graph lies over the rooms and meets them only in lifts. So where the other end of a route is a
+// room, the graph's waypoint stands for the room that it is in.
+Network::Index among_rooms(const Network& network, Network::Index vertex) {
+  static pg::Query lanes(
+      "SELECT 1 FROM errand.link WHERE (a_id = $1 OR b_id = $1) AND lane_graph IS NOT NULL LIMIT 1");
+  const Network::Vertex& own = network.vertices()[vertex];
+  if (own.kind != world::Kind::waypoint || own.closed || lanes.read({own.place}).empty()) return vertex;
+  const Network::Index room = room_vertex(network, lineage_of(own.place));
+  return room != Network::kNone ? room : vertex;
 }
 
 // What one robot may use of the network.
@@ -125,7 +145,9 @@ ERRAND_FUNCTION(errand_plan_route) {
   const Router::Filter allowed = filter_for(network, call[2]);
   if (start == Network::kNone || goal == Network::kNone) return;
 
-  const std::vector<Router::Hop> hops = router->route(start, goal, allowed);
+  const std::vector<Router::Hop> hops =
+      router->route(is_room(network, goal) ? among_rooms(network, start) : start,
+                    is_room(network, start) ? among_rooms(network, goal) : goal, allowed);
   const auto is_ride = [&](size_t i) {
     return i < hops.size() && hops[i].via != nullptr && hops[i].via->id < 0;
   };
@@ -153,16 +175,28 @@ ERRAND_FUNCTION(errand_route_costs) {
   const Router::Filter allowed = filter_for(network, call[2]);
   std::vector<std::string> goal_names;
   std::vector<Network::Index> goals;
+  std::vector<Network::Index> goals_from_room;
   for (const std::string& name : call[1].texts()) {
     if (const Network::Index goal = vertex_for(network, name); goal != Network::kNone) {
       goal_names.push_back(name);
       goals.push_back(goal);
     }
   }
+  const bool any_goal_is_room = std::ranges::any_of(goals, [&](auto goal) { return is_room(network, goal); });
   for (const std::string& name : call[0].texts()) {
     const Network::Index start = vertex_for(network, name);
     if (start == Network::kNone) continue;
-    const std::vector<double> costs = router->costs(start, goals, allowed);
+    if (is_room(network, start) && goals_from_room.empty()) {
+      for (const Network::Index goal : goals) goals_from_room.push_back(among_rooms(network, goal));
+    }
+    std::vector<double> costs =
+        router->costs(start, is_room(network, start) ? goals_from_room : goals, allowed);
+    if (const Network::Index room = any_goal_is_room ? among_rooms(network, start) : start; room != start) {
+      const std::vector<double> by_doors = router->costs(room, goals, allowed);
+      for (size_t i = 0; i < goals.size(); ++i) {
+        if (is_room(network, goals[i])) costs[i] = by_doors[i];
+      }
+    }
     for (size_t i = 0; i < goals.size(); ++i) {
       if (costs[i] < HUGE_VAL) call.add_row({name, goal_names[i], costs[i]});
     }
