@@ -26,12 +26,15 @@ struct PointSource {
 
 // A nanoflann result set.
 struct NearestFacing {
+  using DistanceType = double;
+
   const Surface& points;
   Point normal;
   double squared_distance;
   const SurfacePoint* found = nullptr;
 
   static bool full() { return true; }
+  static void sort() {}  // Newer versions ask for it.
   double worstDist() const { return squared_distance; }
   bool addPoint(double squared, size_t i) {
     if (squared < squared_distance && dot(points[i].normal, normal) > 0.3) {

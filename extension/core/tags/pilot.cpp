@@ -1,6 +1,7 @@
 #include "core/tags/pilot.h"
 
 #include <algorithm>
+#include <cstdint>
 #include <utility>
 
 namespace errand::tags {
