@@ -6,13 +6,13 @@ LANGUAGE sql STABLE PARALLEL SAFE SET search_path FROM CURRENT AS $$
     -- A route may begin or end at any stop of a lift.
     LATERAL (SELECT CASE WHEN e.source_place IN (start_id, goal_id) THEN e.source_place ELSE e.source END AS a,
                     CASE WHEN e.target_place IN (start_id, goal_id) THEN e.target_place ELSE e.target END AS b,
-                    CASE WHEN e.source_place = e.target_place THEN -e.id ELSE e.id END AS id,
+                    2 * e.id + (e.source_place = e.target_place)::integer AS id,
                     -9000000000000000000 + e.ordinality AS middle) v,
     LATERAL (VALUES (2 * v.id, v.a, v.middle, e.cost, e.reverse_cost),
                     (2 * v.id + 1, v.middle, v.b, 0, least(e.reverse_cost, 0))) half
   WHERE v.a <> v.b
 $$;
-COMMENT ON FUNCTION _halved_edges IS 'The network with a vertex in the middle of each edge, since pgr_KSP tells routes apart by their vertices and would miss a second door between two rooms. Edge n becomes 2n and 2n + 1, where n is negated for a ride.';
+COMMENT ON FUNCTION _halved_edges IS 'The network with a vertex in the middle of each edge, since pgr_KSP tells routes apart by their vertices and would miss a second door between two rooms. Edge n becomes 4n and 4n + 1, or 4n + 2 and 4n + 3 for a ride: to pgRouting 3.7 a negative id ends a route.';
 
 CREATE OR REPLACE FUNCTION plan_alternatives(start text, goal text, routes integer DEFAULT 3, robot text DEFAULT NULL)
 RETURNS TABLE (route integer, seq integer, place text, floor text, via bigint, cost float8, agg_cost float8)
@@ -40,7 +40,8 @@ BEGIN
     FROM network_edges(robot) e, LATERAL (VALUES (e.source, e.source_place), (e.target, e.target_place)) v (node, place_id)
     WHERE v.node <> v.place_id
   ), walked AS (
-    SELECT k.path_id, k.path_seq, k.node, k.agg_cost, lag(k.edge) OVER (PARTITION BY k.path_id ORDER BY k.path_seq) >> 1 AS via
+    SELECT k.path_id, k.path_seq, k.node, k.agg_cost,  -- via is negative for a ride
+      lag((k.edge >> 2) * (1 - (k.edge & 2))) OVER (PARTITION BY k.path_id ORDER BY k.path_seq) AS via
     FROM pgr_KSP(format('SELECT * FROM errand._halved_edges(%L, %s, %s)', robot, start_id, goal_id),
                  start_id, goal_id, routes) k
   ), hop AS (

@@ -50,7 +50,9 @@ BEGIN
   END IF;
   -- A spanning tree of each part, parents first. Every bridge is one of its edges.
   WITH tree AS MATERIALIZED (
-    SELECT d.from_v, d.node, n.id, CASE d.node WHEN n.source THEN n.target ELSE n.source END AS parent,
+    -- The root's column has another name in newer versions of pgRouting.
+    SELECT coalesce(to_jsonb(d) -> 'start_vid', to_jsonb(d) -> 'from_v')::bigint AS root,
+      d.node, n.id, CASE d.node WHEN n.source THEN n.target ELSE n.source END AS parent,
       row_number() OVER (ORDER BY d.agg_cost, d.node)::integer AS position
     FROM pgr_drivingDistance(edges, roots, 1e15, directed => false) d LEFT JOIN _linked_places(robot) n ON n.id = d.edge
   )
@@ -58,7 +60,7 @@ BEGIN
     array_agg(up.position ORDER BY t.position), array_agg(top.position ORDER BY t.position),
     array_agg((p.kind IN ('room', 'corridor'))::integer ORDER BY t.position)
   INTO nodes, links, parents, tops, below
-  FROM tree t JOIN place p ON p.id = t.node JOIN tree top ON top.node = t.from_v LEFT JOIN tree up ON up.node = t.parent;
+  FROM tree t JOIN place p ON p.id = t.node JOIN tree top ON top.node = t.root LEFT JOIN tree up ON up.node = t.parent;
 
   FOR i IN REVERSE cardinality(nodes) .. cardinality(roots) + 1 LOOP
     below[parents[i]] := below[parents[i]] + below[i];
