@@ -32,9 +32,14 @@ RETURN (SELECT ST_Affine(shape, cos(yaw), -sin(yaw), sin(yaw), cos(yaw), x, y) F
 COMMENT ON FUNCTION _to_floor IS 'Turns a geometry in the frame of a place into floor coordinates.';
 
 CREATE OR REPLACE FUNCTION _to_place(place_id bigint, shape geometry) RETURNS geometry
-LANGUAGE sql STABLE STRICT PARALLEL SAFE
-RETURN (SELECT ST_Affine(ST_Translate(ST_Force2D(shape), -x, -y), cos(yaw), sin(yaw), -sin(yaw), cos(yaw), 0, 0)
-        FROM _place_pose(place_id));
+LANGUAGE plpgsql STABLE STRICT PARALLEL SAFE SET search_path FROM CURRENT AS $$
+DECLARE
+  pose record := _place_pose(place_id);
+BEGIN
+  RETURN ST_Affine(ST_Translate(ST_Force2D(shape), -pose.x, -pose.y),
+                   cos(pose.yaw), sin(pose.yaw), -sin(pose.yaw), cos(pose.yaw), 0, 0);
+END
+$$;
 COMMENT ON FUNCTION _to_place IS 'Turns a geometry in floor coordinates into the frame of a place.';
 
 CREATE OR REPLACE FUNCTION _acting_robot(name text) RETURNS bigint

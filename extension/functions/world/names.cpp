@@ -10,6 +10,7 @@
 #include "functions/world/places.h"
 #include "pg/cache.h"
 #include "pg/call.h"
+#include "pg/index_scans.h"
 
 namespace errand::functions {
 namespace {
@@ -56,6 +57,7 @@ struct Match {
 // A name may itself hold slashes, so each slash is tried as the start of the last name.
 std::vector<Match> places_matching(const std::string& path) {
   static pg::Query by_name("SELECT id, kind, parent_id FROM errand.place WHERE name = $1");
+  const pg::IndexScans by_index;
   std::vector<Match> matches;
   for (size_t start = 0; start < path.size() && path.size() <= kMaxPathBytes; ++start) {
     if ((start > 0 && path[start - 1] != '/') || path.size() - start > kMaxNameBytes) continue;

@@ -7,6 +7,7 @@
 
 #include "core/base/error.h"
 #include "pg/cache.h"
+#include "pg/index_scans.h"
 
 namespace errand::functions {
 namespace {
@@ -39,6 +40,7 @@ world::FloorLayout read_layout(Id floor) {
       "SELECT area FROM errand.zone WHERE floor_id = $1 AND kind = 'keep_out' ORDER BY id");
   constexpr int kFoundFromA = 11;
 
+  const pg::IndexScans by_index;
   const std::vector<Place> lineage = lineage_of(floor);
   if (lineage.empty()) throw Error(Fault::not_found, fmt::format("floor {} does not exist", floor));
   std::vector<Place> contents = contents_of(floor);
@@ -101,6 +103,7 @@ world::Link link_from(const pg::Row& row) {
 
 std::vector<Place> lineage_of(Id place) {
   static pg::Query by_id("SELECT " ERRAND_PLACE_COLUMNS " FROM errand.place WHERE id = $1");
+  const pg::IndexScans by_index;
   std::vector<Place> lineage;
   for (std::optional<Id> at = place; at; at = lineage.back().parent) {
     const pg::Rows rows = by_id.read({*at});
