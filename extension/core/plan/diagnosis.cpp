@@ -69,7 +69,11 @@ class Diagnosis {
  private:
   Journey retry() { return find_journey(site_, relaxed_, start_, destination_); }
   const world::FloorLayout& layout(Id floor) { return *site_.graph(floor).layout(); }
-  std::string goal_name() const { return described(*destination_.place); }
+  std::string goal_name() const {
+    const std::optional<Point> spot = destination_.location;
+    return (spot ? fmt::format("({:.2f}, {:.2f}) in ", spot->x, spot->y) : "") +
+           described(*destination_.place);
+  }
   std::string missing_map(Id floor) { return fmt::format("{} has no map", described(layout(floor).floor())); }
 
   void note(std::string cause) {
@@ -121,11 +125,8 @@ class Diagnosis {
   }
 
   std::string no_way_at_all(const Journey& journey) {
-    if (journey.nowhere_to_stand) {
-      const std::optional<Point> spot = destination_.location;
-      return fmt::format("there is nowhere to stand within reach of {}{}",
-                         spot ? fmt::format("({:.2f}, {:.2f}) in ", spot->x, spot->y) : "", goal_name());
-    }
+    if (journey.nowhere_to_stand)
+      return fmt::format("there is nowhere to stand within reach of {}", goal_name());
     if (const Link* link = journey.blocked_link) {
       return fmt::format(
           "the map shows no opening for {}{}", link_name(*link),
