@@ -115,7 +115,7 @@ FloorMap& StoredSite::map(Id floor, const plan::Traveller& traveller) {
   std::shared_ptr<FloorMap>& map = maps_[{floor, variant}];
   if (map == nullptr) {
     // Plans compare places by address, so the map must use the very layout that the graph does.
-    const auto layout = graph(floor).layout();
+    auto layout = graph(floor).layout();
     map = cached_map(floor, traveller, variant, [&] { return layout; });
     if (map == nullptr)
       throw Error(Fault::wrong_state, fmt::format("floor \"{}\" has no map", layout->floor().name));
