@@ -10,9 +10,9 @@ $$;
 COMMENT ON FUNCTION _drives_by_tags IS 'Whether a robot has tags under it and no grid to go by.';
 
 CREATE OR REPLACE FUNCTION _tag_trip(robot_id bigint, place_id bigint, location geometry,
-                                     OUT goal geometry, OUT cost float8, OUT reason text)
+                                     OUT goal geometry, OUT cost float8, OUT reason text, OUT touched geometry)
 AS 'MODULE_PATHNAME', 'errand_tag_trip' LANGUAGE c STABLE PARALLEL SAFE;
-COMMENT ON FUNCTION _tag_trip IS 'The tag on which a robot stands for a place or a location in it and how far that is, or why there is none.';
+COMMENT ON FUNCTION _tag_trip IS 'The tag on which a robot stands for a place or a location in it, how far that is and the nearest point of the place, or why there is none.';
 
 CREATE OR REPLACE FUNCTION _quote_tags_goto(task task, robot_id bigint, bigint[]) RETURNS quote
 LANGUAGE sql STABLE SET search_path FROM CURRENT AS $$

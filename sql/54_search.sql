@@ -40,11 +40,13 @@ COMMENT ON FUNCTION plan_search IS 'The spots where a robot should look for obje
 CREATE OR REPLACE FUNCTION request_search(object text, robot text DEFAULT NULL, priority integer DEFAULT 0,
                                           key text DEFAULT NULL) RETURNS bigint
 LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+DECLARE
+  meant bigint[] := _object_ids(object);
 BEGIN
   IF object IS NULL THEN
     RETURN NULL;
   END IF;
-  IF NOT EXISTS (SELECT FROM object o WHERE o.id = ANY (_object_ids(object)) AND o.tag IS NOT NULL) THEN
+  IF NOT EXISTS (SELECT FROM object o WHERE o.id = ANY (meant) AND o.tag IS NOT NULL) THEN
     RAISE object_not_in_prerequisite_state USING MESSAGE = format('"%s" has no tag to search for', object),
       HINT = 'Set errand.object.tag.';
   END IF;

@@ -161,7 +161,7 @@ bool Robot::pick() {
     return true;
   }
   if (reply.has("missing") && reply.flag("missing")) return false;
-  throw TaskFailed(reason_of(request, reply));
+  throw GripFailed(reason_of(request, reply));
 }
 
 void Robot::drop(std::optional<Point> location) {
@@ -169,7 +169,7 @@ void Robot::drop(std::optional<Point> location) {
   session_.beat();
   Message reply = exchange(request);
   while (reply.is("working")) reply = wait_regardless();
-  if (!reply.is("done")) throw TaskFailed(reason_of(request, reply));
+  if (!reply.is("done")) throw GripFailed(reason_of(request, reply));
   session_.write("record_drop",
                  {location ? connection::Parameter(point_wkb(*location).bytes) : std::nullopt});
   program::log(

@@ -33,6 +33,8 @@ struct Behaviour {
   // Called when a fetch finds its object gone. Returns once the database knows where the object is, and
   // the fetch goes on; or throws TaskFailed.
   std::function<void()> find_object;
+  // If set, a pick or drop that fails is approached anew after this, since the robot may stand badly.
+  std::function<void()> doubt_pose;
   // Called between tasks, if set.
   std::function<void()> idle;
   // If set, runs in place of the task loop.

@@ -7,6 +7,7 @@ namespace {
 
 // An object that is found and lost again this often is being carried about by someone.
 constexpr int kMostSearches = 5;
+constexpr int kMostApproaches = 3;
 
 int64_t destination_of(const Task& task) {
   if (!task.place_id) throw TaskFailed("its destination has been deleted");
@@ -39,17 +40,31 @@ std::optional<Point> carry_to_destination(Robot& robot, navigation::Navigator& n
   return last.path.empty() ? std::nullopt : std::optional(last.path.front());
 }
 
+template <typename Approach>
+auto until_gripped(Robot& robot, Approach approach) {
+  for (int approaches = 1;; ++approaches) {
+    try {
+      return approach();
+    } catch (const GripFailed& failure) {
+      if (!robot.behaviour().doubt_pose || approaches == kMostApproaches) throw;
+      robot.note("retrying", failure.what());
+      robot.behaviour().doubt_pose();
+    }
+  }
+}
+
 void fetch_object(Robot& robot) {
   for (int searches = 0; robot.task().stage != "carrying"; ++searches) {
     const connection::Row object = stored_object(robot);
-    if (!object["missing"].boolean()) {
+    const auto go_and_pick = [&] {
       if (object["robot_id"].optional_integer() != robot.profile().id) robot.behaviour().go_to_object();
-      if (robot.pick()) break;
-    }
+      return robot.pick();
+    };
+    if (!object["missing"].boolean() && until_gripped(robot, go_and_pick)) break;
     if (searches == kMostSearches) give_up_on_object(robot);
     robot.behaviour().find_object();
   }
-  robot.drop(robot.behaviour().go_to_destination());
+  until_gripped(robot, [&] { robot.drop(robot.behaviour().go_to_destination()); });
 }
 
 void go_to_place(Robot& robot) {

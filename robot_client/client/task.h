@@ -28,6 +28,18 @@ class TaskFailed : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+// The robot no longer knows where it is, so trying another goal is no use.
+class RobotLost : public TaskFailed {
+ public:
+  using TaskFailed::TaskFailed;
+};
+
+// The driver could not pick or drop, and the object is where it was.
+class GripFailed : public TaskFailed {
+ public:
+  using TaskFailed::TaskFailed;
+};
+
 // The task was cancelled or the lease ran out. Handlers let it pass; the robot stops.
 class Interrupted : public std::runtime_error {
  public:

@@ -70,8 +70,10 @@ std::vector<TrueObject> Simulation::objects() {
       if (!moved->second || !profile_.start || floor_id_ != profile_.start->floor_id) continue;
       object.position = *moved->second;
     } else {
-      if (row["floor_id"].optional_integer() != floor_id_ || row["location"].is_null()) continue;
-      object.position = point_from_wkb(row["location"].bytes());
+      if (row["floor_id"].optional_integer() != floor_id_) continue;
+      // Nothing says where on the floor it is, but it is somewhere.
+      const Point anywhere = profile_.start ? profile_.start->pose.position() : Point{};
+      object.position = row["location"].is_null() ? anywhere : point_from_wkb(row["location"].bytes());
     }
     found.push_back(std::move(object));
   }

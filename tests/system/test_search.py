@@ -183,6 +183,26 @@ def test_a_large_room_does_not_crowd_the_others_out_even_without_a_map(db):
     assert dict(db.rows(plan))[area] < chance / 10 and chances(db)["Hall"] > 0.7
 
 
+def test_a_robot_stored_in_the_corner_finds_an_object_stored_nowhere(db):
+    db.execute("""
+        SELECT errand.add_place('L1', 'floor'), errand.add_tag_grid('L1', ST_MakeEnvelope(0, 0, 3, 3), 0.25);
+        SELECT errand.add_place('Lab', 'room', 'L1', ST_MakeEnvelope(0, 0, 3, 3));
+        SELECT errand.add_robot('porter', 'L1', ST_Point(0, 0)), errand.add_object('Keys', 'k', 'L1');
+        SELECT errand.request_goto('Lab'), errand.request_search('Keys')""")
+    work(db)
+    assert db.column("SELECT state FROM errand.task_status") == ["done", "done"]
+
+
+def test_a_lost_robot_gives_the_search_up(db):
+    db.execute("""
+        SELECT errand.add_place('L1', 'floor'), errand.add_tag_grid('L1', ST_MakeEnvelope(0, 0, 6, 6), 0.25);
+        SELECT errand.add_robot('porter', 'L1', ST_Point(1, 1));
+        SELECT errand.add_object('Keys', 'k', 'L1', ST_Point(5, 5)), errand.request_search('Keys')""")
+    db.run("errand-robot", "--name", "porter", "--sim", "--until-idle", "--sim-start", "90,90,0")
+    assert db.value("SELECT reason FROM errand.task_status").startswith("the robot is lost")
+    assert not db.value("SELECT missing FROM errand.object")
+
+
 def test_a_restore_moves_no_object(db, make_db, tmp_path):
     db.execute(BUILDING)
     db.execute("""SELECT errand.report_sighting('c', 'Desk');

@@ -38,6 +38,19 @@ def outcomes(db):
     return db.rows("SELECT state, reason FROM errand.task_status ORDER BY id")
 
 
+def test_the_arm_reaches_from_sparse_tags(db, tmp_path):
+    db.execute("""
+        SELECT errand.add_place('L1', 'floor'), errand.add_tag_grid('L1', ST_MakeEnvelope(0, 0, 8, 6), 1);
+        SELECT errand.add_place('Lab', 'room', 'L1', ST_MakeEnvelope(0, 0, 8, 6));
+        SELECT errand.add_place('Shelf', 'furniture', 'Lab', ST_MakeEnvelope(7.5, 5.5, 8, 6));
+        SELECT errand.add_place('Tray', 'furniture', 'Lab', ST_MakeEnvelope(0, 0, 0.5, 0.4));
+        SELECT errand.add_robot('walker', 'L1', ST_Point(1, 2));
+        SELECT errand.add_object('Box ' || n, 'b' || n, 'Shelf') FROM generate_series(1, 5) n;
+        SELECT errand.request_fetch(name, 'Tray') FROM errand.object""")
+    drive(db, tmp_path)
+    assert outcomes(db) == [("done", None)] * 5
+
+
 def test_a_fetch_is_planned_over_the_tags(lab):
     fetch = "('walker', 'Stapler', 'Lab shelf')"
     steps = lab.rows(f"SELECT action, place, ST_Length(geom), agg_cost FROM errand.plan_fetch{fetch}")

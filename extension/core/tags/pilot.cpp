@@ -24,6 +24,7 @@ constexpr double kWorthTurning = 0.15;  // Radians. Every turn adds error of its
 constexpr double kTwoTagYawError = 0.45;
 // The golden angle never repeats a direction, so probes cannot keep running into the same wall.
 constexpr double kProbeTurn = 2.399963;
+constexpr int kMostStepsPastTheEnd = 5;
 constexpr int kMostProbes = 100;
 // Replans and relocations in a row that bring the goal no nearer, before giving up.
 constexpr int kMostSetbacks = 60;
@@ -69,6 +70,15 @@ TripEnd Pilot::go_to(Point goal) {
     }
   }
   return TripEnd::lost;
+}
+
+void Pilot::close_in(Point target, double radius, double arm) {
+  const double near_enough = std::max(arm - kReadRange * spacing(), radius + kStep * spacing());
+  for (int step = 0; step < kMostStepsPastTheEnd && distance(pose().position(), target) > near_enough;
+       ++step) {
+    step_towards(target);
+    read();
+  }
 }
 
 Pilot::LegEnd Pilot::follow(const std::vector<Landmark>& route) {

@@ -53,6 +53,11 @@ class Pilot {
   Pilot(Body& body, Guide& guide, const Pose& last_known);
 
   TripEnd go_to(Point goal);
+  // A trip ends at the first sound of its last tag, which between sparse tags is well short of it. This
+  // goes on until the arm surely reaches `target`, and keeps a body of that radius off it.
+  void close_in(Point target, double radius, double arm);
+  // The next trip begins by probing for two tags.
+  void doubt_pose() { located_ = false; }
 
   const Pose& pose() const { return belief_.pose(); }
   const TripCounts& counts() const { return counts_; }

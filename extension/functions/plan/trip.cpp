@@ -46,9 +46,9 @@ plan::Journey Trip::journey_to(plan::Position from, const plan::Destination& des
   if (!drives_by_tags()) return plan::find_journey(site_, traveller_, from, destination);
   world::Robot there = robot_;
   there.location = from.point;
-  auto [journey, why_not] = journey_by_tags(there, *destination.place, destination.location);
-  if (!journey.found) refuse(std::move(why_not));
-  return journey;
+  TagJourney way = journey_by_tags(there, *destination.place, destination.location);
+  if (!way.journey.found) refuse(std::move(way.why_not));
+  return std::move(way.journey);
 }
 
 std::optional<plan::Destination> Trip::destination_at(world::Id place, std::optional<Point> local_location) {

@@ -17,7 +17,8 @@ TagJourney journey_by_tags(const world::Robot& robot, const world::Place& place,
   if (on_tags->layout->is_barred(*here, bars_of(robot)))
     return {{}, fmt::format("{} is closed to {}", place.name, robot.name)};
   tags::TagStands& stands = on_tags->stands;
-  const auto stand = stands.reach(stands.target_in(*here, location, robot.radius + robot.reach));
+  const tags::Target target = stands.target_in(*here, location, robot.radius + robot.reach);
+  const auto stand = stands.reach(target);
   if (!stand)
     return {{}, fmt::format("no route over the tags takes {} within reach of {}", robot.name, place.name)};
 
@@ -28,7 +29,9 @@ TagJourney journey_by_tags(const world::Robot& robot, const world::Place& place,
   Polyline way = stands.way_to(stand->tag);
   if (way.size() == 1) way.push_back(way.front());
   journey.steps.push_back({plan::Action::move, journey.end.floor, &place, std::move(way), journey.cost});
-  return {std::move(journey), ""};
+  const Point touched =
+      target.body.empty() ? journey.end.point : nearest_point(target.body, journey.end.point);
+  return {std::move(journey), "", touched};
 }
 
 }  // namespace errand::functions

@@ -10,6 +10,8 @@ namespace errand::functions {
 struct TagJourney {
   plan::Journey journey;
   std::string why_not;
+  // The point of the place that is nearest to the last tag.
+  Point touched = {};
 };
 
 // The step points to `place`, which may be on any floor. `location` is in floor coordinates.

@@ -72,13 +72,15 @@ ERRAND_FUNCTION(errand_plan_tag_drive) {
 
 ERRAND_FUNCTION(errand_tag_trip) {
   if (call[0].null()) return;
-  const auto refuse = [&](const std::string& reason) { call.add_row({std::nullopt, std::nullopt, reason}); };
+  const auto refuse = [&](const std::string& reason) {
+    call.add_row({std::nullopt, std::nullopt, reason, std::nullopt});
+  };
   const world::Robot robot = robot_with_id(call[0].integer());
   const std::vector<world::Place> lineage = lineage_of(call[1].integer_or(0));
   if (lineage.empty()) return refuse("its destination has been deleted");
-  const auto [journey, why_not] = journey_by_tags(robot, lineage.front(), call[2].point_or_none());
+  const auto [journey, why_not, touched] = journey_by_tags(robot, lineage.front(), call[2].point_or_none());
   if (!journey.found) return refuse(why_not);
-  call.add_row({point_wkb(journey.end.point), journey.cost, std::nullopt});
+  call.add_row({point_wkb(journey.end.point), journey.cost, std::nullopt, point_wkb(touched)});
 }
 
 ERRAND_FUNCTION(errand_tag_landmarks) {

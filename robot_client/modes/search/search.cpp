@@ -154,6 +154,8 @@ bool Search::try_going(int64_t place_id, Point location) {
     robot_.behaviour().go_to(place_id, location);
   } catch (const HeardInPassing&) {
     robot_.halt();
+  } catch (const RobotLost&) {
+    throw;
   } catch (const TaskFailed& no_way) {
     last_hindrance_ = no_way.what();
     return false;

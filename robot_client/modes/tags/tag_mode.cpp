@@ -38,20 +38,26 @@ class TagDriving {
     guide_.forget_tags();
     const tags::TripCounts before = pilot_.counts();
     tags::TripEnd end = tags::TripEnd::stopped;
+    Goal goal;
     // Where the world has changed under a trip, goal_in finds another goal or says what is in the way.
     for (int dead_ends = 0;
          end == tags::TripEnd::stopped || (end == tags::TripEnd::no_route && ++dead_ends < 3);) {
-      end = pilot_.go_to(goal_in(place_id, location));
+      goal = goal_in(place_id, location);
+      end = pilot_.go_to(goal.tag);
     }
-    if (end == tags::TripEnd::lost) throw TaskFailed("the robot is lost: the tags it reads lead it nowhere");
+    if (end == tags::TripEnd::lost) throw RobotLost("the robot is lost: the tags it reads lead it nowhere");
     if (end == tags::TripEnd::no_route)
       throw TaskFailed("no route leads on from the tag that the robot reads");
+    const site::Profile& body = robot_.profile();
+    pilot_.close_in(goal.touched, body.radius, body.radius + body.reach);
 
     const tags::TripCounts& after = pilot_.counts();
     if (after.advanced == before.advanced) return;
     robot_.note("trip", fmt::format("{:.2f} m, {} replans, {} relocations", after.advanced - before.advanced,
                                     after.replans - before.replans, after.relocations - before.relocations));
   }
+
+  void doubt_pose() { pilot_.doubt_pose(); }
 
   void go_to_object() {
     const connection::Result object = robot_.db().query(
@@ -76,15 +82,20 @@ class TagDriving {
   }
 
  private:
-  Point goal_in(int64_t place_id, std::optional<Point> location) {
+  struct Goal {
+    Point tag;
+    Point touched;
+  };
+
+  Goal goal_in(int64_t place_id, std::optional<Point> location) {
     robot_.session().beat();  // The trip starts from the pose that the database has.
     const std::optional<std::vector<uint8_t>> point =
         location ? std::optional(point_wkb(*location).bytes) : std::nullopt;
     const connection::Row trip =
-        robot_.db().query("SELECT goal::bytea, reason FROM errand._tag_trip($1, $2, $3)",
+        robot_.db().query("SELECT goal::bytea, touched::bytea, reason FROM errand._tag_trip($1, $2, $3)",
                           {robot_.profile().id, place_id, point})[0];
     if (!trip["reason"].is_null()) throw TaskFailed(trip["reason"].text());
-    return point_from_wkb(trip["goal"].bytes());
+    return {point_from_wkb(trip["goal"].bytes()), point_from_wkb(trip["touched"].bytes())};
   }
 
   Robot& robot_;
@@ -113,6 +124,7 @@ class TagMode : public Plugin {
     behaviour.go_to = [driving](int64_t place_id, std::optional<Point> location) {
       driving->go_to(place_id, location);
     };
+    behaviour.doubt_pose = [driving] { driving->doubt_pose(); };
     behaviour.go_to_object = [driving] { driving->go_to_object(); };
     behaviour.go_to_destination = [driving] { return driving->go_to_destination(); };
     behaviour.on_hello.emplace_back([&robot] {

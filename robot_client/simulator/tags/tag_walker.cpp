@@ -15,6 +15,29 @@ constexpr double kWalkingTurnRate = 0.6;
 constexpr double kLongestStride = 10;
 constexpr double kRefreshSeconds = 0.05;
 
+tags::Obstacles solids_for(Simulation& simulation) {
+  std::vector<Shape> outlines;
+  for (const connection::Row row : simulation.db().query("SELECT outline::bytea FROM errand._tag_solids($1)",
+                                                         {simulation.profile().name})) {
+    outlines.push_back(shape_from_wkb(row[0].bytes()));
+  }
+  return tags::Obstacles(std::move(outlines));
+}
+
+// The stored pose may be in a wall or a desk, where no real robot stands and from where none gets out.
+void put_down_where_it_fits(Simulation& simulation) {
+  const site::Profile& robot = simulation.profile();
+  if (simulation.setup().true_start || !robot.start) return;
+  const Point stored = robot.start->pose.position();
+  const connection::Result nearest = simulation.db().query(
+      "SELECT x, y FROM errand.plan_tag_drive($1, $2) WHERE seq = 1", {robot.name, point_wkb(stored).bytes});
+  if (nearest.empty()) return;
+  const Point tag{nearest[0]["x"].real(), nearest[0]["y"].real()};
+  const tags::Obstacles solids = solids_for(simulation);
+  if (!solids.clear(stored, stored, robot.radius) || !solids.clear(stored, tag, 0))
+    simulation.setup().true_start = {tag.x, tag.y, robot.start->pose.yaw};
+}
+
 class TagWalker {
  public:
   explicit TagWalker(Simulation& simulation) : simulation_(simulation), slip_(simulation.random()) {}
@@ -54,13 +77,8 @@ class TagWalker {
         db.query("SELECT errand._world_revision(), surface_id IS NOT NULL FROM errand.robot WHERE id = $1",
                  {simulation_.profile().id})[0];
     if (revision_ == now[0].text()) return;
-    std::vector<Shape> outlines;
-    for (const connection::Row row :
-         db.query("SELECT outline::bytea FROM errand._tag_solids($1)", {simulation_.profile().name})) {
-      outlines.push_back(shape_from_wkb(row[0].bytes()));
-    }
     simulation_.refresh_scene();
-    solids_ = tags::Obstacles(std::move(outlines));
+    solids_ = solids_for(simulation_);
     revision_ = now[0].text();
     on_table_ = now[1].boolean();
   }
@@ -89,6 +107,7 @@ class TagWalkerCalls : public Plugin {
                          .boolean()) {
       return;
     }
+    put_down_where_it_fits(simulation);
     const auto walker = std::make_shared<TagWalker>(simulation);
     simulation.setup().reports_pose = false;
     simulation.report().set("contacts", 0);
