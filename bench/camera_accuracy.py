@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from footage import Corridor, as_pixels, real_frames, rows_of, save, score, spoilt_drives
+from footage import Corridor, harsh_drives, real_frames, rows_of, save, score, spoilt_drives
 from harness import figure, have_shared_data, heading, scratch_database
 from support import ROOT, Database
 
@@ -51,6 +51,17 @@ class Trial:
         return math.dist(json.loads(report.read_text())["true_pose"][:2], GOAL)
 
 
+def bench_traversals(trial: Trial, taught: list[Any], driven: list[Any]) -> None:
+    whole = range(len(driven))
+    trial.teach(taught)
+    for window, target in ((1, 0.93), (5, 1), (17, 1)):
+        trial.report("default", driven, whole, window, target)
+    for name, (frames, truth) in spoilt_drives(driven).items():
+        trial.report(name, frames, truth, 10, 0.95)
+    for name, frames in harsh_drives(driven).items():
+        trial.report(name, frames, whole, 10)
+
+
 def bench_real_footage(trial: Trial) -> None:
     taught, driven = real_frames("taught"), real_frames("driven")
     whole = range(len(driven))
@@ -60,15 +71,14 @@ def bench_real_footage(trial: Trial) -> None:
         figure(f"equation 1, inset {inset}, windows of 1, 5 and 17", ", ".join(
             f"{score(trial.localize(driven, window, '--method', 'projection'), 'hall', whole, 1).right:.2f}"
             for window in (1, 5, 17)))
-    for window, target in ((1, 0.93), (5, 1), (17, 1)):
-        trial.report("default", driven, whole, window, target)
-    for name, (frames, truth) in spoilt_drives(driven).items():
-        trial.report(name, frames, truth, 10, 0.95)
-    trial.report("twice as bright", [as_pixels(frame * 2.0) for frame in driven], whole, 10)
-    trial.report_untaught("the untaught half", [(taught[:27], driven[33:]), (taught[33:], driven[:27])])
-    trial.teach(driven)
-    for window in (1, 5, 17):
-        trial.report("taught and driven swapped", taught, whole, window)
+    bench_traversals(trial, taught, driven)
+    heading("The same with the two traversals swapped")
+    bench_traversals(trial, driven, taught)
+    heading("Real footage of places that were not taught")
+    halves = ((slice(27), slice(33, None)), (slice(33, None), slice(27)))
+    for name, pairs in (("the other half, from the other traversal", ((taught, driven), (driven, taught))),
+                        ("the other half of the same traversal", ((taught, taught), (driven, driven)))):
+        trial.report_untaught(name, [(one[known], other[rest]) for one, other in pairs for known, rest in halves])
 
 
 def bench_uniform_corridors(trial: Trial) -> None:

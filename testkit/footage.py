@@ -124,6 +124,23 @@ def spoilt_drives(frames: Sequence[Grey]) -> dict[str, Drive]:
             "3 in 10 black": ([frame * (n not in dark) for n, frame in enumerate(frames)], whole)}
 
 
+def harsh_drives(frames: Sequence[Grey]) -> dict[str, list[Grey]]:
+    """By name: the same frames, spoilt in ways that no target covers."""
+    rng = np.random.default_rng(1)
+
+    def blocked(frame: Grey) -> Grey:
+        left = rng.integers(20, 110)
+        frame = frame.copy()
+        frame[35:110, left:left + 25] = 40
+        return frame
+
+    return {"twice as bright": [as_pixels(frame * 2.0) for frame in frames],
+            "noisy": [as_pixels(frame + rng.normal(0, 10, frame.shape)) for frame in frames],
+            "a figure in the way": [blocked(frame) for frame in frames],
+            "camera askew": [np.asarray(Image.fromarray(frame).rotate(5, Image.BILINEAR, translate=(4, 4)))
+                             for frame in frames]}
+
+
 def rows_of(printed: str) -> list[dict[str, str]]:
     return list(csv.DictReader(io.StringIO(printed)))
 

@@ -47,6 +47,12 @@ def test_real_footage_meets_the_targets_and_beats_the_projection_method(camera):
         assert camera.score("hall", frames, 10, truth=truth).right >= 0.95, name
 
 
+def test_real_footage_meets_the_targets_with_the_traversals_swapped(camera):
+    camera.teach("hall", real_frames("driven"))
+    for window, target in ((1, 0.93), (5, 1)):
+        assert camera.score("hall", real_frames("taught"), window).right >= target, window
+
+
 def test_real_footage_of_an_untaught_part_gets_no_route(camera):
     driven = real_frames("driven")
     camera.teach("hall", real_frames("taught")[:27])

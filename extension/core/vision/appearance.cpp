@@ -1,7 +1,6 @@
 #include "core/vision/appearance.h"
 
 #include <algorithm>
-#include <deque>
 #include <numeric>
 
 #include "core/base/cancel.h"
@@ -18,8 +17,8 @@ constexpr int kLeastBlur = 2;
 constexpr int kMostBlur = 64;
 // Two frames that are less alike than this show different places.
 constexpr double kSamePlace = 0.5;
-// In blurs, each way.
-constexpr int kSurroundingsReach = 4;
+// In blurs.
+constexpr int kFarApart = 4;
 
 std::vector<View> sample_views(std::span<const Descriptor> frames) {
   std::vector<View> sample;
@@ -38,14 +37,12 @@ Appearance::Appearance(std::span<const Descriptor> frames)
   for (size_t frame = 0; frame < frames.size(); ++frame) {
     poll_cancel();
     if (frames[frame].featureless()) continue;
-    const View view = frames[frame].view(kOwnView);
-    patterns_[frame] = background_.pattern(view);
-    const Outline outline = background_.outline(view);
+    patterns_[frame] = background_.pattern(frames[frame], kOwnView);
+    const Outline outline = background_.outline(frames[frame], kOwnView);
     for (int i = 0; i < kOutlineSize; ++i)
       outlines_[frame / kBlockFrames][i][frame % kBlockFrames] = outline[i];
   }
   blur_ = measure_blur();
-  sharpen();
   monotony_ = measure_monotony(frames);
 }
 
@@ -67,34 +64,6 @@ int Appearance::measure_blur() const {
   return lag;
 }
 
-// Takes from each pattern half of what its surroundings look like. Otherwise a stretch would attract
-// every frame from a corridor of its kind.
-void Appearance::sharpen() {
-  const int reach = kSurroundingsReach * blur_;
-  std::deque<Pattern> surroundings;
-  std::array<int32_t, kViewSize> sums{};
-  const auto count_in = [&sums](const Pattern pattern, int sign) {
-    for (int i = 0; i < kViewSize; ++i) sums[i] += sign * pattern[i];
-  };
-  for (int frame = -reach; frame < size(); ++frame) {
-    poll_cancel();
-    if (frame + reach < size()) count_in(surroundings.emplace_back(patterns_[frame + reach]), 1);
-    if (frame > reach) {
-      count_in(surroundings.front(), -1);
-      surroundings.pop_front();
-    }
-    if (frame < 0 || patterns_[frame] == Pattern{}) continue;
-    const float share = 0.5F / static_cast<float>(surroundings.size());
-    Pattern sharp = patterns_[frame];
-    for (int i = 0; i < kViewSize; ++i) {
-      const auto common =
-          static_cast<int>(static_cast<float>(sums[i]) * share + (INT8_MAX + 0.5F)) - INT8_MAX;
-      sharp[i] = static_cast<int8_t>(std::clamp(sharp[i] - common, -INT8_MAX, +INT8_MAX));
-    }
-    patterns_[frame] = sharp;
-  }
-}
-
 double Appearance::measure_monotony(std::span<const Descriptor> frames) const {
   const int stride = size() / kMonotonySample + 1;
   std::vector<float> similarities;
@@ -103,7 +72,7 @@ double Appearance::measure_monotony(std::span<const Descriptor> frames) const {
     if (frames[one].featureless()) continue;
     const Probe probe(frames[one], background_);
     for (int other = 0; other < size(); other += stride) {
-      if (std::abs(one - other) > kSurroundingsReach * blur_ && !frames[other].featureless())
+      if (std::abs(one - other) > kFarApart * blur_ && !frames[other].featureless())
         similarities.push_back(probe.own_similarity(pattern(other)));
     }
   }

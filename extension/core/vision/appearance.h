@@ -25,7 +25,6 @@ class Appearance {
 
  private:
   int measure_blur() const;
-  void sharpen();
   double measure_monotony(std::span<const Descriptor> frames) const;
 
   Background background_;

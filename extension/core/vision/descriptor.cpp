@@ -11,8 +11,9 @@
 namespace errand::vision {
 namespace {
 
-// The version, then the number of views.
+// The version, then the number of views with a flag for the lens.
 constexpr size_t kHeaderBytes = 2;
+constexpr uint8_t kFisheyeFlag = 0x80;
 constexpr size_t kPackedViewBytes = kViewSize / 2;
 
 // Grey levels by which the cells of a frame must differ. A covered sensor's noise averages out to less.
@@ -27,13 +28,18 @@ bool has_contrast(const Frame& frame) {
   return squares / count >= kLeastContrast * kLeastContrast;
 }
 
+std::vector<uint8_t> header_for(int views, Lens lens) {
+  return {kDescriptorVersion, static_cast<uint8_t>(views | (lens == Lens::fisheye ? kFisheyeFlag : 0))};
+}
+
 }  // namespace
 
 std::vector<uint8_t> describe(const Frame& frame, std::optional<Lens> lens) {
   const Picture small = shrink_for_edges(frame);
   if (!has_contrast(Frame(small))) return {kDescriptorVersion, 0};
-  std::vector<uint8_t> bytes = {kDescriptorVersion, kViews};
-  for (const View& view : edge_views(small, lens ? *lens : guess_lens(Frame(small)))) {
+  const Lens kind = lens ? *lens : guess_lens(Frame(small));
+  std::vector<uint8_t> bytes = header_for(kViews, kind);
+  for (const View& view : edge_views(small, kind)) {
     for (size_t i = 0; i < kPackedViewBytes; ++i) {
       bytes.push_back(static_cast<uint8_t>(view[i] | view[i + kPackedViewBytes] << 4));
     }
@@ -41,7 +47,10 @@ std::vector<uint8_t> describe(const Frame& frame, std::optional<Lens> lens) {
   return bytes;
 }
 
-Descriptor::Descriptor(Bytes bytes) : bytes_(bytes), views_(bytes.size() < kHeaderBytes ? -1 : bytes[1]) {
+Descriptor::Descriptor(Bytes bytes)
+    : bytes_(bytes),
+      views_(bytes.size() < kHeaderBytes ? -1 : bytes[1] & ~kFisheyeFlag),
+      lens_(views_ > 0 && (bytes[1] & kFisheyeFlag) != 0 ? Lens::fisheye : Lens::plain) {
   if (!bytes.empty() && bytes[0] != kDescriptorVersion) {
     throw Error(Fault::bad_argument,
                 fmt::format("the descriptor is of version {}, not {}", bytes[0], kDescriptorVersion),
@@ -68,6 +77,10 @@ View Descriptor::view(int index) const {
   return view;
 }
 
+const Cover& Descriptor::cover(int index) const {
+  return cover_of(lens_, has_sidesteps() ? index : kOwnView);
+}
+
 bool Descriptor::repeats(const Descriptor& other) const {
   if (featureless() || other.featureless()) return false;
   const Bytes one = packed_view(kOwnView);
@@ -82,9 +95,8 @@ bool Descriptor::repeats(const Descriptor& other) const {
 
 std::vector<uint8_t> Descriptor::without_sidesteps() const {
   if (featureless()) return {kDescriptorVersion, 0};
-  std::vector<uint8_t> bytes(kHeaderBytes + kPackedViewBytes);
-  bytes[0] = kDescriptorVersion;
-  bytes[1] = 1;
+  std::vector<uint8_t> bytes = header_for(1, lens_);
+  bytes.resize(kHeaderBytes + kPackedViewBytes);
   std::ranges::copy(packed_view(kOwnView), bytes.begin() + kHeaderBytes);
   return bytes;
 }

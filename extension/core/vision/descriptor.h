@@ -15,6 +15,7 @@ constexpr uint8_t kDescriptorVersion = 1;
 constexpr int kColumns = 16;
 constexpr int kRows = 12;
 constexpr int kDirections = 8;
+constexpr int kCells = kColumns * kRows;
 constexpr int kColumnSize = kRows * kDirections;
 constexpr int kViewSize = kColumns * kColumnSize;
 
@@ -26,6 +27,9 @@ constexpr int kOwnView = kViews / 2;
 
 // Edge strengths from 0 to 15, by column, then row, then direction.
 using View = std::array<uint8_t, kViewSize>;
+
+// For each cell, whether it shows the scene, and not the rim of the lens or what lies beyond the frame.
+using Cover = std::array<bool, kCells>;
 
 // Without a lens, it is guessed from the frame.
 std::vector<uint8_t> describe(const Frame& frame, std::optional<Lens> lens = std::nullopt);
@@ -42,6 +46,7 @@ class Descriptor {
   bool has_sidesteps() const { return views_ == kViews; }
   // A descriptor without the sidesteps gives its own view for each of them.
   View view(int index) const;
+  const Cover& cover(int index) const;
   // Whether both show the very same picture, as when a video repeats a frame. Sensor noise is more.
   bool repeats(const Descriptor& other) const;
   // All that a taught frame needs.
@@ -52,6 +57,7 @@ class Descriptor {
 
   Bytes bytes_;
   int views_;
+  Lens lens_;
 };
 
 }  // namespace errand::vision

@@ -15,6 +15,11 @@ constexpr int kDrawnHeight = kRows * kCellPixels + 2;
 // Cells are evened out only in part, or the noise on a bare wall would count as much as a door frame.
 constexpr float kEveningDamper = 2;
 constexpr float kStrongestEdge = 15;
+// In half-widths. The rim of a fisheye's picture is a strong edge that moves with the camera, and the
+// picture is seldom quite centred.
+constexpr double kClearOfRim = 0.85;
+
+using Strengths = std::array<float, kViewSize>;
 
 // Where in the shrunk frame a pixel of a view comes from.
 struct Tap {
@@ -51,6 +56,20 @@ const Taps& taps_of(Lens lens) {
   }
   static const Taps kFisheye = make_taps(lens);
   return kFisheye;
+}
+
+std::array<Cover, kViews> make_covers(Lens lens) {
+  std::array<Cover, kViews> covers{};
+  for (int view = 0; view < kViews; ++view) {
+    for (int cell = 0; cell < kCells; ++cell) {
+      const auto [column, row] = std::div(cell, kRows);
+      const Point spot = Point{column - (kColumns - 1) / 2.0, row - (kRows - 1) / 2.0} * (2.0 / kColumns);
+      const Point source = spot_before_sidestep(lens, spot, kSidesteps[view]);
+      covers[view][cell] = std::abs(source.x) < 1 && std::abs(source.y) * kColumns < kRows &&
+                           (lens == Lens::plain || std::max(norm(spot), norm(source)) < kClearOfRim);
+    }
+  }
+  return covers;
 }
 
 std::vector<float> draw_view(const Picture& shrunk, const std::vector<Tap>& taps) {
@@ -116,23 +135,7 @@ Strengths sum_edges(const std::vector<float>& drawn) {
   return sums;
 }
 
-// Square roots keep a lamp from outweighing all else. The result does not depend on the exposure.
-View quantise(Strengths strengths) {
-  for (float& strength : strengths) strength = std::sqrt(strength);
-  even_out_cells(strengths, kEveningDamper);
-  const float strongest = std::ranges::max(strengths);
-  View view{};
-  if (strongest == 0) return view;
-  for (int i = 0; i < kViewSize; ++i) {
-    view[i] = static_cast<uint8_t>(std::lrint(strengths[i] * kStrongestEdge / strongest));
-  }
-  return view;
-}
-
-}  // namespace
-
-void even_out_cells(Strengths& values, float damper) {
-  constexpr int kCells = kColumns * kRows;
+void even_out_cells(Strengths& values) {
   std::array<float, kCells> lengths{};
   float total = 0;
   for (int cell = 0; cell < kCells; ++cell) {
@@ -144,10 +147,25 @@ void even_out_cells(Strengths& values, float damper) {
   }
   if (total == 0) return;
   for (int cell = 0; cell < kCells; ++cell) {
-    const float scale = 1 / (lengths[cell] + damper * total / kCells);
+    const float scale = 1 / (lengths[cell] + kEveningDamper * total / kCells);
     for (int i = 0; i < kDirections; ++i) values[cell * kDirections + i] *= scale;
   }
 }
+
+// Square roots keep a lamp from outweighing all else. The result does not depend on the exposure.
+View quantise(Strengths strengths) {
+  for (float& strength : strengths) strength = std::sqrt(strength);
+  even_out_cells(strengths);
+  const float strongest = std::ranges::max(strengths);
+  View view{};
+  if (strongest == 0) return view;
+  for (int i = 0; i < kViewSize; ++i) {
+    view[i] = static_cast<uint8_t>(std::lrint(strengths[i] * kStrongestEdge / strongest));
+  }
+  return view;
+}
+
+}  // namespace
 
 Picture shrink_for_edges(const Frame& frame) {
   const std::vector<float> means = resample(frame, kShrunkWidth, kShrunkHeight);
@@ -162,6 +180,11 @@ std::array<View, kViews> edge_views(const Picture& shrunk, Lens lens) {
   for (int view = 0; view < kViews; ++view)
     views[view] = quantise(sum_edges(draw_view(shrunk, taps_of(lens)[view])));
   return views;
+}
+
+const Cover& cover_of(Lens lens, int view) {
+  static const std::array kCovers = {make_covers(Lens::plain), make_covers(Lens::fisheye)};
+  return kCovers[lens == Lens::plain ? 0 : 1][view];
 }
 
 }  // namespace errand::vision

@@ -1,5 +1,6 @@
 #include "core/vision/kernels.h"
 
+#include <algorithm>
 #include <cmath>
 
 // Highway compiles this file once for each instruction set, by including it again.
@@ -13,7 +14,7 @@ namespace errand::vision::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-// Columns and blocks are both multiples of 32 values.
+// Slices and blocks of outlines are both multiples of 32 values.
 using Shorts = hn::CappedTag<int16_t, 32>;
 using Chars = hn::Rebind<int8_t, Shorts>;
 #if HWY_TARGET == HWY_SCALAR
@@ -22,34 +23,93 @@ using Ints = hn::Rebind<int32_t, Shorts>;
 using Ints = hn::Repartition<int32_t, Shorts>;
 #endif
 
-HWY_INLINE int32_t total(hn::Vec<Ints> first, hn::Vec<Ints> second) {
-  return hn::GetLane(hn::SumOfLanes(Ints(), hn::Add(first, second)));
-}
+using Sums = hn::Vec<Ints>;
 
-// Each shift has named sums, because scalable vectors cannot be put in an array.
-void multiply_strip(const int8_t* taught, const int16_t* view, std::array<int32_t, kShifts>& products) {
-  static_assert(kShifts == 5);
-  const auto zero = hn::Zero(Ints());
-  auto a0 = zero, a1 = zero, b0 = zero, b1 = zero, c0 = zero, c1 = zero, d0 = zero, d1 = zero, e0 = zero,
-       e1 = zero;
-  for (size_t i = 0; i < kStripSize; i += hn::Lanes(Shorts())) {
-    const auto values = hn::PromoteTo(Shorts(), hn::LoadU(Chars(), taught + i));
-    const int16_t* at = view + i;
-    a0 = hn::ReorderWidenMulAccumulate(Ints(), values, hn::LoadU(Shorts(), at), a0, a1);
-    b0 = hn::ReorderWidenMulAccumulate(Ints(), values, hn::LoadU(Shorts(), at += kColumnSize), b0, b1);
-    c0 = hn::ReorderWidenMulAccumulate(Ints(), values, hn::LoadU(Shorts(), at += kColumnSize), c0, c1);
-    d0 = hn::ReorderWidenMulAccumulate(Ints(), values, hn::LoadU(Shorts(), at += kColumnSize), d0, d1);
-    e0 = hn::ReorderWidenMulAccumulate(Ints(), values, hn::LoadU(Shorts(), at + kColumnSize), e0, e1);
-  }
-  products = {total(a0, a1), total(b0, b1), total(c0, c1), total(d0, d1), total(e0, e1)};
-}
-
-void multiply_strips(const Pattern& taught, const PaddedViews& views, StripProducts& products) {
-  for (size_t view = 0; view < kViews; ++view) {
-    for (size_t strip = 0; strip < kStrips; ++strip) {
-      multiply_strip(&taught[strip * kStripSize], &views[view][strip * kStripSize], products[view][strip]);
+// For blocks moved by -1, 0 and 1 across and down: all bits where a lane still lies in the frame.
+constexpr auto kInFrame = [] {
+  std::array<std::array<std::array<int16_t, kSliceSize>, 3>, 3> masks{};
+  for (int across = 0; across < 3; ++across) {
+    for (int down = 0; down < 3; ++down) {
+      for (int i = 0; i < kSliceSize; ++i) {
+        const int column = i / 2 / kBlocksDown + across - 1;
+        const int row = i / 2 % kBlocksDown + down - 1;
+        masks[across][down][i] =
+            column >= 0 && column < kBlocksAcross && row >= 0 && row < kBlocksDown ? -1 : 0;
+      }
     }
   }
+  return masks;
+}();
+
+void spread_pattern(const Pattern& pattern, SpreadPattern& spread) {
+  std::array<int8_t, kViewSize + 2 * kSliceSize> padded{};
+  std::ranges::copy(pattern, padded.begin() + kSliceSize);
+#pragma GCC unroll 8
+  for (int x = 0; x < kSpreadColumns; ++x) {
+#pragma GCC unroll 5
+    for (int y = 0; y < kSpreadRows; ++y) {
+      // In the second block across and down, where no shift leaves the frame.
+      const int column = kBlockColumns + x - kWidestShift;
+      const int row = kBlockRows + y - 1;
+      const int8_t* from =
+          &padded[kSliceSize + pattern_index(column, row, 0) - pattern_index(kBlockColumns, kBlockRows, 0)];
+      const auto& mask = kInFrame[column / kBlockColumns][row / kBlockRows];
+      for (size_t i = 0; i < kSpreadCellSize; i += hn::Lanes(Shorts())) {
+        const auto values = hn::PromoteTo(Shorts(), hn::LoadU(Chars(), from + i));
+        hn::StoreU(hn::And(values, hn::LoadU(Shorts(), &mask[i % kSliceSize])), Shorts(), &spread[x][y][i]);
+      }
+    }
+  }
+}
+
+// Each lane gains the products of two neighbouring values.
+HWY_INLINE void add_pairs(const int16_t* one, const int16_t* other, Sums& sums) {
+#if HWY_TARGET == HWY_SCALAR
+  sums = hn::Add(sums, hn::Set(Ints(), one[0] * other[0] + one[1] * other[1]));
+#else
+  Sums odd = hn::Zero(Ints());
+  const Sums even = hn::ReorderWidenMulAccumulate(Ints(), hn::LoadU(Shorts(), one),
+                                                  hn::LoadU(Shorts(), other), hn::Zero(Ints()), odd);
+  sums = hn::Add(sums, hn::RearrangeToOddPlusEven(even, odd));
+#endif
+}
+
+HWY_INLINE Sums best_shift(Sums before, Sums here, Sums after, Sums cost) {
+  return hn::Max(here, hn::Sub(hn::Max(before, after), cost));
+}
+
+// Each shift and turn has named sums, because scalable vectors cannot be put in an array.
+int32_t fit_blocks(const SpreadPattern& taught, const WidePattern& seen, const Freedom& freedom) {
+  static_assert(kWidestShift == 2);
+  const Sums cost = hn::Set(Ints(), freedom.shift_cost);
+  std::array<int32_t, 3> turns = {-freedom.turn_cost, 0, -freedom.turn_cost};
+  for (size_t lane = 0; lane < kSliceSize; lane += 2 * hn::Lanes(Ints())) {
+    Sums left = hn::Set(Ints(), INT32_MIN), ahead = left, right = left;
+    for (int rise = freedom.upright ? -1 : 0; rise <= (freedom.upright ? 1 : 0); ++rise) {
+      Sums a = hn::Set(Ints(), rise == 0 ? 0 : -freedom.shift_cost), b = a, c = a, d = a, e = a;
+      size_t next = lane;
+      for (int x = 0; x < kBlockColumns; ++x) {
+        for (int y = 1 + rise; y < 1 + rise + kBlockRows; ++y) {
+#pragma GCC unroll 4
+          for (size_t i = 0; i < kSpreadCellSize; i += kSliceSize, next += kSliceSize) {
+            const int16_t* slice = &seen[next];
+            add_pairs(slice, &taught[x][y][i + lane], a);
+            add_pairs(slice, &taught[x + 1][y][i + lane], b);
+            add_pairs(slice, &taught[x + 2][y][i + lane], c);
+            add_pairs(slice, &taught[x + 3][y][i + lane], d);
+            add_pairs(slice, &taught[x + 4][y][i + lane], e);
+          }
+        }
+      }
+      left = hn::Max(left, best_shift(a, b, c, cost));
+      ahead = hn::Max(ahead, best_shift(b, c, d, cost));
+      right = hn::Max(right, best_shift(c, d, e, cost));
+    }
+    turns[0] += hn::GetLane(hn::SumOfLanes(Ints(), left));
+    turns[1] += hn::GetLane(hn::SumOfLanes(Ints(), ahead));
+    turns[2] += hn::GetLane(hn::SumOfLanes(Ints(), right));
+  }
+  return std::ranges::max(turns);
 }
 
 HWY_INLINE void add_products(hn::Vec<Shorts> low, hn::Vec<Shorts> high, int16_t element,
@@ -113,12 +173,17 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace errand::vision {
 
-HWY_EXPORT(multiply_strips);
+HWY_EXPORT(spread_pattern);
+HWY_EXPORT(fit_blocks);
 HWY_EXPORT(multiply_outlines);
 HWY_EXPORT(sum_differences);
 
-void multiply_strips(const Pattern& taught, const PaddedViews& views, StripProducts& products) {
-  HWY_DYNAMIC_DISPATCH(multiply_strips)(taught, views, products);
+void spread_pattern(const Pattern& pattern, SpreadPattern& spread) {
+  HWY_DYNAMIC_DISPATCH(spread_pattern)(pattern, spread);
+}
+
+int32_t fit_blocks(const SpreadPattern& taught, const WidePattern& seen, const Freedom& freedom) {
+  return HWY_DYNAMIC_DISPATCH(fit_blocks)(taught, seen, freedom);
 }
 
 void multiply_outlines(const OutlineBlock& block, const OutlineViews& views, int16_t* best) {

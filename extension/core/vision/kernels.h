@@ -9,19 +9,29 @@
 // The inner loops of matching, in the widest vector instructions that the running processor has.
 namespace errand::vision {
 
-// A pattern is compared in upright strips, each shifted by up to two columns either way.
-constexpr int kStrips = 4;
-constexpr int kStripSize = kViewSize / kStrips;
+// The whole frame may turn by a column. Each block may move by one more, and rise or fall by a row.
 constexpr int kWidestShift = 2;
-constexpr int kShifts = 2 * kWidestShift + 1;
 
-// The pattern of each view, between columns of zeros for the shifts.
-struct alignas(64) PaddedViews
-    : std::array<std::array<int16_t, kViewSize + 2 * kWidestShift * kColumnSize>, kViews> {};
-// By view, strip and shift.
-using StripProducts = std::array<std::array<std::array<int32_t, kShifts>, kStrips>, kViews>;
+struct alignas(64) WidePattern : std::array<int16_t, kViewSize> {};
 
-void multiply_strips(const Pattern& taught, const PaddedViews& views, StripProducts& products);
+// The slices of a pattern by column, row and direction, with each block widened by the cells that a shift
+// brings into it. Beyond the frame they are zeros.
+constexpr int kSpreadColumns = kBlockColumns + 2 * kWidestShift;
+constexpr int kSpreadRows = kBlockRows + 2;
+constexpr int kSpreadCellSize = kSlicesPerCell * kSliceSize;
+struct alignas(64) SpreadPattern
+    : std::array<std::array<std::array<int16_t, kSpreadCellSize>, kSpreadRows>, kSpreadColumns> {};
+
+void spread_pattern(const Pattern& pattern, SpreadPattern& spread);
+
+struct Freedom {
+  int32_t turn_cost;
+  int32_t shift_cost;  // for each block, and each of the two ways
+  bool upright;        // whether blocks may rise and fall
+};
+
+// The greatest product of the two that turning and shifting can give, less the costs.
+int32_t fit_blocks(const SpreadPattern& taught, const WidePattern& seen, const Freedom& freedom);
 
 // The outlines of neighbouring frames, by element and then by frame, so that each frame has a lane.
 constexpr int kBlockFrames = 64;

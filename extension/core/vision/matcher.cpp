@@ -29,7 +29,7 @@ class Evidence {
       : weight_(60 / std::pow(distinct, 0.7)),
         // Where a route's own places look alike, so will those of the corridor next to it. A single
         // frame gets the benefit of the doubt that a longer window averages away.
-        even_(std::clamp(0.04 + 2.75 * route.monotony(), 0.22, 0.42) - 0.055 / std::sqrt(seen)) {}
+        even_(std::clamp(2.5 * route.monotony() - 0.08, 0.25, 0.42) - 0.02 / std::sqrt(seen)) {}
 
   double ratio(double similarity) const { return std::exp(weight_ * (std::min(similarity, 1.0) - even_)); }
 

@@ -16,7 +16,8 @@ class Probe {
   float own_similarity(const Pattern& taught) const;
 
  private:
-  PaddedViews views_{};
+  std::array<WidePattern, kViews> views_{};
+  bool has_sidesteps_;
   // Makes up for what an overexposed frame cannot show.
   float gain_;
 };

@@ -19,7 +19,7 @@ constexpr int kPlaceLength = 3;
 
 struct Sample {
   int age;
-  std::array<View, kViews> views;
+  const Descriptor* frame;
 };
 
 struct Nominee {
@@ -36,9 +36,7 @@ std::vector<Sample> sample_window(std::span<const Descriptor> window) {
   std::vector<Sample> samples(std::min(kMostSamples, ages.size()));
   for (size_t i = 0; i < samples.size(); ++i) {
     const size_t age = ages[i == 0 ? 0 : i * (ages.size() - 1) / (samples.size() - 1)];
-    samples[i].age = static_cast<int>(age);
-    for (int view = 0; view < kViews; ++view)
-      samples[i].views[view] = window[window.size() - 1 - age].view(view);
+    samples[i] = {static_cast<int>(age), &window[window.size() - 1 - age]};
   }
   return samples;
 }
@@ -46,7 +44,7 @@ std::vector<Sample> sample_window(std::span<const Descriptor> window) {
 OutlineViews outlines_of(const Sample& sample, const Background& background) {
   OutlineViews views{};
   for (int view = 0; view < kViews; ++view) {
-    const Outline outline = background.outline(sample.views[view]);
+    const Outline outline = background.outline(*sample.frame, view);
     for (int i = 0; i < kOutlineSize; ++i) views[i][view] = int16_t{outline[i]};
   }
   return views;

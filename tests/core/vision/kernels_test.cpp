@@ -28,21 +28,50 @@ class Kernels : public testing::TestWithParam<int64_t> {
   std::mt19937 random_{1};
 };
 
-TEST_P(Kernels, MultiplyStripsAsPlainLoopsDo) {
-  Pattern taught;
-  PaddedViews views;
-  fill(taught, INT8_MAX);
-  for (auto& view : views) fill(view, INT8_MAX);
-  StripProducts expected{};
-  for (int view = 0; view < kViews; ++view) {
-    for (int shift = 0; shift < kShifts; ++shift) {
-      for (int i = 0; i < kViewSize; ++i)
-        expected[view][i / kStripSize][shift] += taught[i] * views[view][i + shift * kColumnSize];
+int block_product(const Pattern& taught, const WidePattern& seen, int left, int top, int across, int down) {
+  int product = 0;
+  for (int column = std::max(left, -across); column < std::min(left + kBlockColumns, kColumns - across);
+       ++column) {
+    for (int row = std::max(top, -down); row < std::min(top + kBlockRows, kRows - down); ++row) {
+      for (int i = 0; i < kDirections; ++i)
+        product +=
+            seen[pattern_index(column, row, i)] * taught[pattern_index(column + across, row + down, i)];
     }
   }
-  StripProducts products;
-  multiply_strips(taught, views, products);
-  EXPECT_EQ(products, expected);
+  return product;
+}
+
+int plain_fit(const Pattern& taught, const WidePattern& seen, const Freedom& freedom, int turn) {
+  int sum = -std::abs(turn) * freedom.turn_cost;
+  for (int left = 0; left < kColumns; left += kBlockColumns) {
+    for (int top = 0; top < kRows; top += kBlockRows) {
+      int best = INT_MIN;
+      for (const int across : {-1, 0, 1}) {
+        for (const int down : {-1, 0, 1}) {
+          if (down != 0 && !freedom.upright) continue;
+          best = std::max(best, block_product(taught, seen, left, top, turn + across, down) -
+                                    (std::abs(across) + std::abs(down)) * freedom.shift_cost);
+        }
+      }
+      sum += best;
+    }
+  }
+  return sum;
+}
+
+TEST_P(Kernels, FitBlocksAsPlainLoopsDo) {
+  for (int trial = 0; trial < 20; ++trial) {
+    Pattern taught;
+    WidePattern seen;
+    fill(taught, INT8_MAX);
+    fill(seen, INT8_MAX);
+    const Freedom freedom{5000, 2000, trial % 2 == 0};
+    SpreadPattern spread;
+    spread_pattern(taught, spread);
+    EXPECT_EQ(fit_blocks(spread, seen, freedom),
+              std::max({plain_fit(taught, seen, freedom, -1), plain_fit(taught, seen, freedom, 0),
+                        plain_fit(taught, seen, freedom, 1)}));
+  }
 }
 
 TEST_P(Kernels, MultiplyOutlinesAsPlainLoopsDo) {
