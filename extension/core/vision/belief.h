@@ -25,7 +25,11 @@ class Belief {
   double odds_gone() const { return gone_; }
 
  private:
+  // Adds what stays at one speed to the odds further on, and returns what passes the last frame.
+  double advance(size_t speed);
+
   std::vector<std::array<double, kSpeeds.size()>> odds_;
+  decltype(odds_) staying_;  // during a move
   double prior_;
   double step_;
   double gone_ = 0;

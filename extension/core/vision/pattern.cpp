@@ -22,18 +22,25 @@ Cover visible_cells(const View& view, Cover cover) {
   for (int cell = 0; cell < kCells; ++cell) {
     uint64_t strengths = 0;
     std::memcpy(&strengths, &view[static_cast<size_t>(cell) * kDirections], kDirections);
+    // The top byte of this product is the sum of the eight.
     const uint64_t sum = strengths * 0x0101010101010101 >> 56;
-    cover[cell] = cover[cell] && sum > kDirections;
+    cover[cell] = sum > kDirections && cover[cell];
   }
   return cover;
+}
+
+void clear_hidden(Levels& values, const Cover& visible) {
+  for (int cell = 0; cell < kCells; ++cell) {
+    const auto mask = static_cast<int16_t>(-int{visible[cell]});
+    int16_t* own = &values[static_cast<size_t>(cell) * kDirections];
+    for (int i = 0; i < kDirections; ++i) own[i] = static_cast<int16_t>(own[i] & mask);
+  }
 }
 
 Levels less_mean(const View& view, const Cover& visible, const Levels& mean) {
   Levels rest;
   for (int i = 0; i < kViewSize; ++i) rest[i] = static_cast<int16_t>(view[i] * kLevelsPerStrength - mean[i]);
-  for (int cell = 0; cell < kCells; ++cell) {
-    if (!visible[cell]) std::fill_n(&rest[static_cast<size_t>(cell) * kDirections], kDirections, 0);
-  }
+  clear_hidden(rest, visible);
   return rest;
 }
 
@@ -66,12 +73,12 @@ Levels detail_of(const Levels& values) {
   return detail;
 }
 
-// Factors that even out the visible cells in part, and give the whole the length of a pattern.
-std::array<float, kCells> cell_scales(const Levels& values, const Cover& visible) {
+// Factors that even out the cells in part, and give the whole the length of a pattern.
+std::array<float, kCells> cell_scales(const Levels& values) {
   std::array<float, kCells> lengths;
   for (int cell = 0; cell < kCells; ++cell) {
     const int16_t* own = &values[static_cast<size_t>(cell) * kDirections];
-    lengths[cell] = static_cast<float>(std::inner_product(own, own + kDirections, own, 0) * visible[cell]);
+    lengths[cell] = static_cast<float>(std::inner_product(own, own + kDirections, own, 0));
   }
   for (float& length : lengths) length = std::sqrt(length);
   const float mean = std::reduce(lengths.begin(), lengths.end(), 1e-3F) / kCells;
@@ -80,7 +87,7 @@ std::array<float, kCells> cell_scales(const Levels& values, const Cover& visible
   for (int cell = 0; cell < kCells; ++cell) lengths[cell] *= scales[cell];
   const float whole =
       std::sqrt(std::transform_reduce(lengths.begin(), lengths.end(), lengths.begin(), 1e-6F));
-  for (int cell = 0; cell < kCells; ++cell) scales[cell] *= visible[cell] ? kPatternLength / whole : 0;
+  for (float& scale : scales) scale *= kPatternLength / whole;
   return scales;
 }
 
@@ -117,7 +124,8 @@ Pattern Background::pattern(const Descriptor& frame, int view) const {
   const View strengths = frame.view(view);
   const Cover visible = visible_cells(strengths, frame.cover(view));
   Levels detail = detail_of(less_mean(strengths, visible, mean_));
-  const std::array<float, kCells> scales = cell_scales(detail, visible);
+  clear_hidden(detail, visible);
+  const std::array<float, kCells> scales = cell_scales(detail);
   for (int cell = 0; cell < kCells; ++cell) {
     int16_t* own = &detail[static_cast<size_t>(cell) * kDirections];
     for (int i = 0; i < kDirections; ++i) own[i] = rounded(static_cast<float>(own[i]) * scales[cell]);
