@@ -12,7 +12,7 @@ constexpr int kSide = Block::kSide;
 // A block numbers the gates on its bottom and left sides.
 constexpr int kSlots = 2 * kSide;
 // Up to this cost the detour to a gate would matter, and the exact search is quick.
-constexpr double kShortPathCost = 64;
+constexpr double kShortPathCost = 128;
 // How far before a gate its second search starts, and how far that may stray.
 constexpr size_t kEasedCells = 12;
 constexpr int kEasingRoom = 3;
