@@ -23,8 +23,7 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION MATCHES "^1
 endif()
 add_link_options(LINKER:--as-needed)
 if(ERRAND_SANITIZE)
-  add_compile_options(-O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -Wno-error)
-  add_link_options(-fsanitize=address,undefined)
+  include(cmake/Sanitize.cmake)
 endif()
 
 include(GNUInstallDirs)

@@ -6,8 +6,9 @@ PREFIX ?= /usr/local
 JOBS ?= $(shell nproc)
 export PG_CONFIG
 export ERRAND_BUILD := $(abspath $(BUILD))
+sanitized := $(ERRAND_BUILD)-sanitize
 
-.PHONY: all configure install demo psql view docs test lint bench soak fuzz deb clean
+.PHONY: all configure install demo psql view docs test lint bench soak sanitize fuzz deb clean
 
 all: configure
 	cmake --build $(BUILD) -j $(JOBS)
@@ -52,6 +53,12 @@ soak: all
 	@scripts/install-packages.sh test
 	ERRAND_FULL_RUN=1 scripts/test.sh system -s tests/system/test_fleet_*.py tests/system/test_robot_clutter.py
 
+sanitize:
+	@scripts/install-packages.sh test
+	@$(MAKE) --no-print-directory configure BUILD=$(sanitized) CMAKE_FLAGS=-DERRAND_SANITIZE=ON
+	cmake --build $(sanitized) -j $(JOBS) --target all core_tests
+	ERRAND_BUILD=$(sanitized) scripts/sanitize.sh $(ONLY)
+
 fuzz:
 	@scripts/install-packages.sh build fuzz
 	scripts/fuzz.sh $(ONLY)
@@ -68,4 +75,4 @@ check-deb check-clone check-fresh:
 
 clean:
 	@for pointer in $(wildcard $(BUILD)/*.server); do scripts/server.sh remove "$$(basename $$pointer .server)"; done
-	rm -rf $(BUILD)
+	rm -rf $(BUILD) $(sanitized)

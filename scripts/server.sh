@@ -18,7 +18,10 @@ home=$(cat "$pointer" 2>/dev/null || true)
 # PostgreSQL refuses to run as root.
 server_program() {
   local command=(env -u PGPORT -u PGHOST -u PGDATABASE -u PGUSER "$bindir/$1" "${@:2}")
-  if [ -n "${ERRAND_SERVER_PRELOAD:-}" ]; then command=(env "LD_PRELOAD=$ERRAND_SERVER_PRELOAD" "${command[@]}"); fi
+  if [ -n "${ERRAND_SERVER_PRELOAD:-}" ]; then
+    # For sanitize.sh. PostgreSQL leaves its memory for exit to free.
+    command=(env "LD_PRELOAD=$ERRAND_SERVER_PRELOAD" LSAN_OPTIONS=detect_leaks=0 "${command[@]}")
+  fi
   if [ "$(id -u)" = 0 ]; then command=(setpriv --reuid postgres --regid postgres --init-groups "${command[@]}"); fi
   (cd "$home" && "${command[@]}")
 }
