@@ -75,6 +75,19 @@ struct MagickFailure {
   bool over_limit() const { return reason().find("limit") != std::string_view::npos; }
 };
 
+void set_exif(::Image& image, std::string_view exif) {
+  SetImageProfile(&image, "EXIF", reinterpret_cast<const unsigned char*>(exif.data()), exif.size());
+}
+
+// The library skips this chunk. Each has a length, a name, its data and a checksum.
+void keep_png_exif(std::string_view bytes, ::Image& image) {
+  for (size_t at = 8, length = 0; at + 8 <= bytes.size(); at += length + 12) {
+    length = 0;
+    for (const char byte : bytes.substr(at, 4)) length = length << 8 | static_cast<uint8_t>(byte);
+    if (bytes.substr(at + 4, 4) == "eXIf") return set_exif(image, bytes.substr(at + 8, length));
+  }
+}
+
 MagickImage decode_image(const std::string& path) {
   start_magick();
   std::string bytes = read_bytes(path, kImageFileLimit);
@@ -89,6 +102,7 @@ MagickImage decode_image(const std::string& path) {
   request->subrange = 1;  // The first frame only.
   MagickFailure failure;
   MagickImage image(BlobToImage(request.get(), bytes.data(), bytes.size(), &failure.info), &DestroyImageList);
+  if (image && std::string_view(format) == "PNG") keep_png_exif(bytes, *image);
   if (image && !failure.lost_pixels()) return image;
   if (failure.over_limit()) {
     throw Error(Fault::over_limit,
@@ -121,11 +135,25 @@ Image<Sample> grey_pixels(const std::string& path, const MagickImage& source, St
   return image;
 }
 
+// The library reads this by itself only from a JPEG or a TIFF.
+OrientationType orientation_of(::Image& image) {
+  size_t size = 0;
+  const auto* profile = reinterpret_cast<const char*>(GetImageProfile(&image, "EXIF", &size));
+  if (profile == nullptr || image.orientation > TopLeftOrientation) return image.orientation;
+  // Its parser wants the heading that only a JPEG's profile is sure to have.
+  if (const std::string_view exif(profile, size); !exif.starts_with("Exif"))
+    set_exif(image, std::string("Exif\0\0", 6).append(exif));
+  const ImageAttribute* tag = GetImageAttribute(&image, "EXIF:Orientation");
+  const std::string_view value = tag != nullptr && tag->value != nullptr ? tag->value : "";
+  if (value.size() != 1 || value[0] < '1' || value[0] > '8') return image.orientation;
+  return static_cast<OrientationType>(value[0] - '0');
+}
+
 }  // namespace
 
 bool has_image_extension(const std::string& path) {
-  constexpr std::string_view kExtensions[] = {".png", ".pgm",  ".ppm", ".pbm",  ".pnm", ".bmp",
-                                              ".jpg", ".jpeg", ".tif", ".tiff", ".gif", ".webp"};
+  constexpr std::string_view kExtensions[] = {".png",  ".pgm",  ".ppm", ".pbm",  ".pnm", ".bmp", ".jpg",
+                                              ".jpeg", ".jfif", ".tif", ".tiff", ".gif", ".webp"};
   const std::string extension = ascii_lower(std::filesystem::path(path).extension().string());
   return std::ranges::find(kExtensions, extension) != std::end(kExtensions);
 }
@@ -140,9 +168,9 @@ DeepImage read_deep_image(const std::string& path) {
 
 GreyImage read_photograph(const std::string& path) {
   MagickImage image = decode_image(path);
-  if (image->orientation > TopLeftOrientation) {
+  if (const OrientationType orientation = orientation_of(*image); orientation > TopLeftOrientation) {
     MagickFailure failure;
-    image.reset(AutoOrientImage(image.get(), image->orientation, &failure.info));
+    image.reset(AutoOrientImage(image.get(), orientation, &failure.info));
     if (!image) throw file_error(path, 0, fmt::format("cannot turn it upright ({})", failure.reason()));
   }
   return grey_pixels<uint8_t>(path, image, CharPixel);

@@ -4,6 +4,7 @@
 
 #include "cli/io/console.h"
 #include "cli/io/file.h"
+#include "cli/io/words.h"
 #include "cli/vision/frame_source.h"
 #include "connection/bytea_array.h"
 #include "core/vision/borders.h"
@@ -14,8 +15,9 @@ namespace {
 
 std::unique_ptr<FrameSource> open_frames(const std::string& path) {
   if (!std::filesystem::exists(path)) throw file_error(path, 0, "there is no such folder or file");
-  return std::filesystem::is_directory(path) || has_image_extension(path) ? open_images(path)
-                                                                          : open_video(path);
+  // A GIF on its own is most likely animated.
+  const bool is_still = has_image_extension(path) && !ascii_lower(path).ends_with(".gif");
+  return std::filesystem::is_directory(path) || is_still ? open_images(path) : open_video(path);
 }
 
 SeenFrame see(const GreyImage& image, std::optional<vision::Lens> lens, double inset) {

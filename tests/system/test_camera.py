@@ -1,4 +1,5 @@
 """errand teach and errand localize, on made-up corridors and on real footage."""
+import io
 import struct
 
 import numpy as np
@@ -136,9 +137,12 @@ def test_a_folder_may_mix_names_sizes_colour_and_rotation(db, camera, taught, tm
     image[2].rotate(90, expand=True).save(folder / "img_9.jpeg", exif=sideways)
     image[3].resize((200, 120)).convert("RGBA").save(folder / "img_10.png")
     Image.fromarray(taught[40].astype(np.uint16) * 257).save(folder / "img_100.tif")
+    for number, extension in ((101, "png"), (102, "webp")):
+        image[5].rotate(90, expand=True).save(folder / f"img_{number}.{extension}", exif=sideways)
+    image[0].save(folder / "img_103.jfif", "JPEG")
     for name in ("._img_1.png", "Thumbs.db"):
         (folder / name).write_text("not a picture")
-    assert positions(db, folder) == [0, 10, 20, 30, 40]
+    assert positions(db, folder) == [0, 10, 20, 30, 40, 50, 50, 0]
 
 
 def write_avi(path, frames):
@@ -160,6 +164,42 @@ def test_a_video_teaches_the_same_as_its_frames(db, camera, taught, tmp_path):
     camera.teach("folder", taught[:20])
     db.run("errand", "teach", "video", write_avi(tmp_path / "drive.avi", taught[:20]), "--spacing", STEP)
     assert db.column("SELECT count(*) FROM errand.route_frame GROUP BY position, descriptor, projection") == [2] * 20
+
+
+def write_mov(path, frames, quarter_turns):
+    """Motion JPEG as a phone stores it: turned anticlockwise, with a matrix that turns it back."""
+    def box(name, *parts):
+        return struct.pack(">I", 8 + sum(map(len, parts))) + name + b"".join(parts)
+
+    def table(name, *numbers):
+        return box(name, struct.pack(f">{len(numbers) + 1}i", 0, *numbers))
+
+    def jpeg(frame):
+        Image.fromarray(np.rot90(frame, quarter_turns)).convert("RGB").save(file := io.BytesIO(), "JPEG", quality=50)
+        return file.getvalue()
+
+    samples, count = [jpeg(frame) for frame in frames], len(frames)
+    height, width = np.rot90(frames[0], quarter_turns).shape
+    turn = 1j ** quarter_turns * 65536
+    matrix = (int(turn.real), int(turn.imag), 0, -int(turn.imag), int(turn.real), 0, 0, 0, 1 << 30)
+    entry = box(b"jpeg", struct.pack(">6xH16x2H46xHh", 1, width, height, 24, -1))
+    tables = box(b"stbl", box(b"stsd", struct.pack(">2I", 0, 1), entry), table(b"stts", 1, count, 1),
+                 table(b"stsc", 1, 1, count, 1), table(b"stsz", 0, count, *map(len, samples)), table(b"stco", 1, 8))
+    track = box(b"trak", table(b"tkhd", 0, 0, 1, 0, count, 0, 0, 0, 0, *matrix, width << 16, height << 16),
+                box(b"mdia", table(b"mdhd", 0, 0, 10, count, 0), box(b"hdlr", bytes(4), b"mhlrvide", bytes(13)),
+                    box(b"minf", tables)))
+    header = table(b"mvhd", 0, 0, 10, count, 1 << 16, 0, 0, 0, 1 << 16, 0, 0, 0, 1 << 16, 0, 0, 0, 1 << 30, *[0] * 7)
+    path.write_bytes(box(b"mdat", *samples) + box(b"moov", header, track))
+    return path
+
+
+def test_compressed_videos_are_read_upright(db, camera, taught, tmp_path):
+    camera.teach("east", taught)
+    for quarter_turns in range(4):
+        assert positions(db, write_mov(tmp_path / "phone.mov", taught[10:40:10], quarter_turns)) == [10, 20, 30]
+    first, *rest = map(Image.fromarray, taught[10:40:10])
+    first.save(tmp_path / "drive.gif", save_all=True, append_images=rest)
+    assert positions(db, tmp_path / "drive.gif") == [10, 20, 30]
 
 
 def test_bad_footage_is_named_and_leaves_the_route_alone(db, camera, taught, tmp_path):
