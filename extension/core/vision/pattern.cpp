@@ -67,7 +67,7 @@ Levels summed_over_nine(const Levels& values) {
 // Takes from each cell 0.6 of the weighted mean of those around it. Broad patches, such as a cluttered
 // side and a bare one, recur all over a building; the detail within them does not.
 Levels detail_of(const Levels& values) {
-  constexpr int16_t kDivisor = 9 * 9 / 0.6 + 0.5;
+  constexpr int16_t kDivisor = 9 * 9 * 10 / 6;
   Levels detail = summed_over_nine(summed_over_nine(values));
   for (int i = 0; i < kViewSize; ++i) detail[i] = static_cast<int16_t>(values[i] - detail[i] / kDivisor);
   return detail;

@@ -63,6 +63,21 @@ TEST(Descriptors, RefuseOtherBytes) {
   EXPECT_THROW(Descriptor{bytes}, Error);
 }
 
+TEST(Descriptors, LeaveOutTheRimAndWhatLiesBeyondTheFrame) {
+  const Picture picture = corridor_view({}, 1);
+  const std::vector<uint8_t> plain = describe(Frame(picture), Lens::plain);
+  EXPECT_EQ(std::ranges::count(Descriptor(plain).cover(kOwnView), true), kCells);
+  // A view from further right would need more of the right wall than the frame has.
+  EXPECT_TRUE(Descriptor(plain).cover(kViews - 1)[kRows / 2]);
+  EXPECT_FALSE(Descriptor(plain).cover(kViews - 1)[kCells - kRows / 2]);
+
+  const std::vector<uint8_t> fisheye = describe(Frame(picture), Lens::fisheye);
+  const Cover& stored = Descriptor(Descriptor(fisheye).without_sidesteps()).cover(0);
+  EXPECT_EQ(stored, Descriptor(fisheye).cover(kOwnView));
+  EXPECT_FALSE(stored.front());
+  EXPECT_TRUE(stored[(kCells + kRows) / 2]);
+}
+
 TEST(Matcher, PlacesAWindowFromBesideTheTaughtLineAtAnySpeed) {
   Camera camera;
   for (const double step : {0.07, 0.1, 0.14}) {
