@@ -53,6 +53,16 @@ EOF
   echo 'DPkg::Post-Invoke { "/usr/local/sbin/align-headers"; };' >>"$tree/etc/apt/apt.conf"
 }
 
+# Some tests install from npm: the tree asks the same registry, and trusts the same authorities.
+share_npm_settings() {
+  local authorities
+  tree_environment+=("npm_config_registry=$(npm config get registry)")
+  authorities=$(npm config get cafile)
+  [ -f "$authorities" ] || return 0
+  cp "$authorities" "$tree/etc/npm-authorities.crt"
+  tree_environment+=(npm_config_cafile=/etc/npm-authorities.crt)
+}
+
 # Sets $tree to a fresh copy of the bootstrapped tree, which is removed when the script ends.
 make_tree() {
   mkdir -p "$trees/$suite.packages/partial"
@@ -67,6 +77,7 @@ make_tree() {
   # No init runs in the tree, so packages must not start their services.
   printf '#!/bin/sh\nexit 101\n' | install /dev/stdin "$tree/usr/sbin/policy-rc.d"
   tree_mounts+=("$trees/$suite.packages" /var/cache/apt/archives rw)
+  if command -v npm >/dev/null; then share_npm_settings; fi
   if [ -n "${SHARE_CCACHE:-}" ]; then share_ccache; fi
 }
 
