@@ -30,6 +30,7 @@ class CostField {
   const BitGrid& passable() const { return passable_; }
   // Cells that weigh no more than this have a whole cell to spare on every side.
   int roomy_weight() const { return weight_at_gap(1) - 1; }
+  double margin() const { return margin_; }
   size_t bytes() const { return weights_.size() + passable_.bytes(); }
 
  private:

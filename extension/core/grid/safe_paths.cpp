@@ -12,7 +12,12 @@ constexpr int kSide = Block::kSide;
 // A block numbers the gates on its bottom and left sides.
 constexpr int kSlots = 2 * kSide;
 // Up to this cost the detour to a gate would matter, and the exact search is quick.
-constexpr double kShortPathCost = 128;
+constexpr double kShortPathCost = 64;
+// Where the field changes within a few cells, a gate stands badly for its neighbours, and a path through
+// clutter must be longer for that to even out.
+constexpr double kRoughBelowMargin = 10;
+constexpr double kClutteredCostPerCell = 1.1;
+constexpr double kShortClutteredPathCost = 500;
 // How far before a gate its second search starts, and how far that may stray.
 constexpr size_t kEasedCells = 12;
 constexpr int kEasingRoom = 3;
@@ -143,10 +148,18 @@ std::vector<Cell> SafePaths::follow(const std::vector<Cell>& outline) const {
   return cells;
 }
 
+bool SafePaths::is_short(const Outline& outline) const {
+  if (outline.cost <= kShortPathCost) return true;
+  if (field_.margin() >= kRoughBelowMargin || outline.cost > kShortClutteredPathCost) return false;
+  double cells = 0;
+  for (size_t i = 1; i < outline.cells.size(); ++i) cells += octile(outline.cells[i - 1], outline.cells[i]);
+  return outline.cost >= kClutteredCostPerCell * cells;
+}
+
 std::vector<Cell> SafePaths::find(Cell start, Cell goal) {
   const Outline outline = coarse_search(start, goal);
   // Without an outline the two may still share a pocket of one block.
-  if (outline.cells.empty() || outline.cost <= kShortPathCost || corner_of(start) == corner_of(goal)) {
+  if (outline.cells.empty() || is_short(outline) || corner_of(start) == corner_of(goal)) {
     const int reach =
         outline.cells.empty() ? kSide : static_cast<int>(std::min<double>(outline.cost / 2 + 1, kMaxSide));
     const Rect window = rect_of(start).joined(rect_of(goal)).grown(reach).within(field_.passable().rect());

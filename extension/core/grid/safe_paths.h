@@ -27,6 +27,7 @@ class SafePaths {
 
   const Block& block_at(Cell corner);
   Outline coarse_search(Cell start, Cell goal);
+  bool is_short(const Outline& outline) const;
   std::vector<Cell> hop(Cell from, Cell to) const;
   void ease(std::vector<Cell>& cells, size_t from) const;
   std::vector<Cell> follow(const std::vector<Cell>& outline) const;
