@@ -2,7 +2,6 @@
 
 #include <libpq-fe.h>
 
-#include <algorithm>
 #include <bit>
 #include <charconv>
 #include <cstdlib>
@@ -84,19 +83,6 @@ std::vector<uint8_t> Field::bytes() const {
   return {decoded.get(), decoded.get() + size};
 }
 
-std::vector<double> Field::reals() const {
-  std::string_view rest = raw();
-  if (binary() || !rest.starts_with('{') || !rest.ends_with('}')) refuse("is not an array in text form");
-  rest = rest.substr(1, rest.size() - 2);
-  std::vector<double> values;
-  while (!rest.empty()) {
-    const size_t end = std::min(rest.find(','), rest.size());
-    if (!parse_number(rest.substr(0, end), values.emplace_back())) refuse("is not an array of numbers");
-    rest.remove_prefix(std::min(end + 1, rest.size()));
-  }
-  return values;
-}
-
 Field Row::operator[](int column) const {
   if (column < 0 || column >= PQnfields(result_.get())) {
     throw std::out_of_range("the result has no column " + std::to_string(column));
@@ -114,16 +100,6 @@ Result::Result(pg_result* result) : result_(result, PQclear) {}
 
 int Result::size() const {
   return PQntuples(result_.get());
-}
-
-int Result::columns() const {
-  return PQnfields(result_.get());
-}
-
-std::string Result::column_name(int column) const {
-  const char* name = PQfname(result_.get(), column);
-  if (name == nullptr) throw std::out_of_range("the result has no column " + std::to_string(column));
-  return name;
 }
 
 int64_t Result::affected() const {

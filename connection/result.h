@@ -22,8 +22,6 @@ class Field {
   int64_t integer() const;
   double real() const;
   std::vector<uint8_t> bytes() const;
-  // A one-dimensional array of numbers without NULLs, from a text result.
-  std::vector<double> reals() const;
 
   std::optional<std::string> optional_text() const {
     return is_null() ? std::nullopt : std::optional(text());
@@ -75,8 +73,6 @@ class Result {
 
   int size() const;
   bool empty() const { return size() == 0; }
-  int columns() const;
-  std::string column_name(int column) const;
   // Rows that an INSERT, UPDATE, DELETE or COPY touched.
   int64_t affected() const;
 

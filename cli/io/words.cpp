@@ -104,6 +104,10 @@ std::vector<std::string_view> split_words(std::string_view line) {
   return words;
 }
 
+size_t count_characters(std::string_view utf8) {
+  return std::ranges::count_if(utf8, [](char byte) { return (byte & 0xC0) != 0x80; });
+}
+
 std::string excerpt(std::string_view text) {
   size_t length = 60;
   if (text.size() <= length) return fmt::format("\"{}\"", text);

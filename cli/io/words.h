@@ -17,6 +17,7 @@ std::string ascii_lower(std::string_view text);
 std::vector<std::string_view> split(std::string_view text, char separator);
 // The parts between runs of spaces and tabs.
 std::vector<std::string_view> split_words(std::string_view line);
+size_t count_characters(std::string_view utf8);
 // In quotes and cut short, for a message.
 std::string excerpt(std::string_view text);
 

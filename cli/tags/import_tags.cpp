@@ -1,6 +1,5 @@
 #include <fmt/format.h>
 
-#include <algorithm>
 #include <cmath>
 #include <map>
 
@@ -14,7 +13,7 @@ namespace errand::cli {
 namespace {
 
 // The limits of the table, checked here too so that the message can name the line.
-constexpr int kLongestUid = 200;
+constexpr size_t kLongestUid = 200;
 constexpr double kFarthestTag = 1e9;
 
 struct SurveyedTags {
@@ -37,7 +36,7 @@ SurveyedTags read_surveyed_tags(const std::string& path, const std::string& enco
     const std::optional<double> x = table.number(row, "x");
     const std::optional<double> y = table.number(row, "y");
     if (uid.empty()) throw table.error(row, "uid is empty", "Leave out the row of a tag that is missing.");
-    if (std::ranges::count_if(uid, [](char c) { return (c & 0xC0) != 0x80; }) > kLongestUid) {
+    if (count_characters(uid) > kLongestUid) {
       throw table.error(row, fmt::format("uid is longer than {} characters", kLongestUid));
     }
     if (uid == "Total" || uid == "TOTAL" || uid == "total") {

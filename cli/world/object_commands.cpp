@@ -1,7 +1,6 @@
 // import objects and export objects.
 #include <fmt/format.h>
 
-#include <algorithm>
 #include <cmath>
 #include <map>
 
@@ -16,7 +15,7 @@ namespace errand::cli {
 namespace {
 
 // The limits of the table, checked here too so that the message can name the line.
-constexpr int kLongestObjectText = 200;
+constexpr size_t kLongestObjectText = 200;
 constexpr double kFarthestObject = 1e9;
 
 CsvTable read_object_table(const std::string& path, const std::string& encoding) {
@@ -35,8 +34,7 @@ void check_object_row(const CsvTable& table, size_t row) {
     if (table.text(row, column).empty()) throw table.error(row, fmt::format("{} is empty", column));
   }
   for (const char* column : {"name", "tag"}) {
-    const auto starts_character = [](char c) { return (c & 0xC0) != 0x80; };
-    if (std::ranges::count_if(table.text(row, column), starts_character) > kLongestObjectText) {
+    if (count_characters(table.text(row, column)) > kLongestObjectText) {
       throw table.error(row, fmt::format("{} is longer than {} characters", column, kLongestObjectText));
     }
   }

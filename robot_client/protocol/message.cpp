@@ -179,13 +179,4 @@ std::vector<std::string> Message::texts(const char* key) const {
   return values;
 }
 
-std::vector<Message> Message::messages(const char* key) const {
-  std::vector<Message> values;
-  for (const Value& value : field(json_->value, key, &Value::is_array, "a list of objects")) {
-    if (!value.is_object()) refuse(key, "a list of objects");
-    values.emplace_back().json_->value = value;
-  }
-  return values;
-}
-
 }  // namespace errand::protocol

@@ -65,7 +65,6 @@ class Message {
   Polyline points(const char* key) const;
   std::vector<double> numbers(const char* key) const;
   std::vector<std::string> texts(const char* key) const;
-  std::vector<Message> messages(const char* key) const;
 
   // Whether this is a reply with that status.
   bool is(std::string_view status) const { return text("status") == status; }

@@ -160,27 +160,13 @@ Tile decode_tile(std::span<const uint8_t> bytes) {
   return tile;
 }
 
-void paint_tile(const Tile& tile, Terrain& terrain, Cell corner) {
+void paint_tile(const Tile& tile, Terrain& terrain) {
   std::vector<Terrain::Code> codes;
   codes.reserve(tile.palette.size());
   for (const Column& column : tile.palette) codes.push_back(terrain.code_of(column));
   tile.for_each_run([&](int y, int x0, int x1, uint32_t entry) {
-    std::fill_n(terrain.row(y - corner.y) + (x0 - corner.x), x1 - x0, codes[entry]);
+    std::fill_n(terrain.row(y) + x0, x1 - x0, codes[entry]);
   });
-}
-
-Terrain join_tiles(std::span<const Tile> tiles) {
-  require(!tiles.empty(), "there are no tiles to join");
-  const Frame& floor = tiles.front().grid;
-  Rect rect;
-  for (const Tile& tile : tiles) {
-    require(tile.grid == floor, "the tiles are of different grids");
-    rect = rect.joined(tile.rect);
-  }
-  const Point corner = outline(floor, rect).front();
-  Terrain terrain({rect.width(), rect.height(), floor.resolution, {corner.x, corner.y, floor.origin.yaw}});
-  for (const Tile& tile : tiles) paint_tile(tile, terrain, {rect.x0, rect.y0});
-  return terrain;
 }
 
 }  // namespace errand::grid

@@ -46,9 +46,6 @@ std::vector<uint8_t> encode_tile(const Tile& tile);
 // Throws Fault::damaged_data on anything but a whole, unaltered tile.
 Tile decode_tile(std::span<const uint8_t> bytes);
 
-// The tiles as one terrain, just large enough for them. Cells between them are unknown.
-Terrain join_tiles(std::span<const Tile> tiles);
-// `corner` is the floor's cell at which the terrain begins.
-void paint_tile(const Tile& tile, Terrain& terrain, Cell corner = {});
+void paint_tile(const Tile& tile, Terrain& terrain);
 
 }  // namespace errand::grid
