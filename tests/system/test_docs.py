@@ -18,7 +18,7 @@ import pytest
 
 from support import ROOT
 
-PAGES = [page for page in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))] if page.exists()]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w*) *([^\n]*)\n(.*?)^```$|^<!-- setup: (\S+) -->$", re.M | re.S)
 
 
