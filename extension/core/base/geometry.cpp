@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "core/base/cancel.h"
+
 namespace errand {
 namespace {
 
@@ -46,6 +48,7 @@ Mass mass_of(const Shape& shape) {
   if (!shape.filled) return total;
   for (const Polyline& ring : shape.parts) {
     if (ring.size() < 3) continue;
+    poll_cancel();
     Mass own;
     for (size_t i = 2; i < ring.size(); ++i) {
       const double triangle = cross(ring[i - 1] - ring[0], ring[i] - ring[0]) / 2;
@@ -91,6 +94,8 @@ double area(const Shape& shape) {
 }
 
 bool contains(const Shape& shape, Point p) {
+  // A shape may have any number of corners, and callers ask this, or its distance, for each cell or room.
+  poll_cancel();
   bool inside = false;
   for (const Polyline& ring : shape.parts) inside = inside != ring_contains(ring, p);
   return shape.filled && inside;
