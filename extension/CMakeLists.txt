@@ -19,6 +19,10 @@ target_link_libraries(errand_extension PRIVATE errand_pg errand_core)
 set_target_properties(errand_extension PROPERTIES PREFIX "" OUTPUT_NAME errand
                       LIBRARY_OUTPUT_DIRECTORY ${stage}${PG_LIBRARY_DIR})
 
+add_library(errand_rooms MODULE room_finder/room_finder.cpp)
+target_link_libraries(errand_rooms PRIVATE errand_core)
+set_target_properties(errand_rooms PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${stage}${PG_LIBRARY_DIR})
+
 set(script_dir ${stage}${PG_SHARE_DIR}/extension)
 configure_file(../control/errand.control.in ${script_dir}/errand.control @ONLY)
 file(GLOB_RECURSE sql_sources CONFIGURE_DEPENDS ../migrations/*.sql ../sql/*.sql)
@@ -28,7 +32,7 @@ add_custom_command(
   COMMAND ${PROJECT_SOURCE_DIR}/scripts/join-sql.sh ${PROJECT_SOURCE_DIR} ${script_dir}
   DEPENDS ${sql_sources} ../scripts/join-sql.sh ${CMAKE_CURRENT_BINARY_DIR}/sql_sources.txt)
 add_custom_target(errand_sql DEPENDS ${script_dir}/errand--${PROJECT_VERSION}.sql)
-add_dependencies(errand_extension errand_sql)
+add_dependencies(errand_extension errand_rooms errand_sql)
 
-install(TARGETS errand_extension LIBRARY DESTINATION ${PG_LIBRARY_DIR} COMPONENT extension)
+install(TARGETS errand_extension errand_rooms LIBRARY DESTINATION ${PG_LIBRARY_DIR} COMPONENT extension)
 install(DIRECTORY ${script_dir}/ DESTINATION ${PG_SHARE_DIR}/extension COMPONENT extension)

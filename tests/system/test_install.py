@@ -30,7 +30,9 @@ def test_install_honours_destdir_and_prefix_and_needs_no_build_tree(db, tmp_path
     files = {path.relative_to(stage) for path in stage.rglob("*") if path.is_file()}
     sql = [scripts / path.name for path in (BUILD / "stage" / scripts).glob("errand--*.sql")]
     assert {path for path in files if not path.is_relative_to("opt/errand")} == {
-        library / "errand.so", scripts / "errand.control", scripts / f"errand--{VERSION}.sql", *sql}
+        library / "errand.so", library / "errand_rooms.so", scripts / "errand.control",
+        scripts / f"errand--{VERSION}.sql", *sql}
+    assert "opencv" not in run("readelf", "--dynamic", stage / library / "errand.so").stdout
 
     programs = stage / "opt/errand/bin"
     for binary in [stage / library / "errand.so", *programs.iterdir()]:
@@ -66,7 +68,7 @@ def test_three_packages_of_which_the_robots_is_light():
     packages = {Path(path).name.split("_")[0]: path for path in paths}
     extension = f"postgresql-{server_folder('--pkglibdir').parent.name}-errand"
     assert set(packages) == {extension, "errand", "errand-robot"}
-    for name, endings in [(extension, ["/errand.so", f"/errand--{VERSION}.sql"]),
+    for name, endings in [(extension, ["/errand.so", "/errand_rooms.so", f"/errand--{VERSION}.sql"]),
                           ("errand", ["./usr/bin/errand"]),
                           ("errand-robot", ["./usr/bin/errand-robot", "/system/errand-robot@.service"])]:
         listing = run("dpkg-deb", "--contents", packages[name]).stdout

@@ -8,8 +8,8 @@
 #include "core/base/error.h"
 #include "core/rooms/door_match.h"
 #include "core/rooms/footprints.h"
-#include "core/rooms/survey.h"
 #include "functions/grid/stored_grid.h"
+#include "functions/rooms/room_finder_loader.h"
 #include "functions/world/names.h"
 #include "functions/world/places.h"
 #include "pg/call.h"
@@ -50,7 +50,7 @@ ERRAND_FUNCTION(errand_survey_rooms) {
   for (const world::Place* room : places) {
     known.push_back({room->footprint, drawn.contains(room->id), needed.contains(room->id)});
   }
-  for (const rooms::SurveyedRoom& room : rooms::survey(map, known)) {
+  for (const rooms::SurveyedRoom& room : room_finder().survey(map, known)) {
     const auto id = room.known ? std::optional(places[*room.known]->id) : std::nullopt;
     call.add_row({id, room.corridor ? "corridor" : "room", outline_wkb(room.outline), room.extends});
   }
@@ -68,7 +68,7 @@ ERRAND_FUNCTION(errand_survey_doors) {
 
   rooms::RoomMap labelled = rooms::paint_footprints(map, footprints);
   rooms::bridge_gaps(labelled);
-  std::vector<rooms::Door> doors = rooms::find_doors(labelled);
+  std::vector<rooms::Door> doors = room_finder().find_doors(labelled);
   std::erase_if(doors, [&](const rooms::Door& door) { return door.b > std::ssize(places); });
 
   std::unordered_map<world::Id, rooms::Label> labels;

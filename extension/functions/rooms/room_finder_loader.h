@@ -1,0 +1,10 @@
+#pragma once
+
+#include "room_finder/room_finder.h"
+
+namespace errand::functions {
+
+// Loads errand_rooms.so from beside this library when it is first needed.
+const rooms::RoomFinder& room_finder();
+
+}  // namespace errand::functions
