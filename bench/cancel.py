@@ -1,5 +1,6 @@
 """How long after statement_timeout the heavy functions stop, with the timeout falling all through their run."""
 import time
+from contextlib import suppress
 
 import numpy as np
 import psycopg2
@@ -48,11 +49,12 @@ def overrun(db: Database, sql: str, timeout: float) -> float:
     milliseconds = max(1, round(timeout * 1000))
     db.rows(f"BEGIN; SET LOCAL statement_timeout = {milliseconds}")
     started = time.perf_counter()
-    try:
+    with suppress(psycopg2.errors.QueryCanceled):
         db.rows(sql)
-    except psycopg2.errors.QueryCanceled:
-        pass
     late = time.perf_counter() - started - milliseconds / 1000
+    # A timeout that falls just as its statement ends hits the next one.
+    with suppress(psycopg2.errors.QueryCanceled):
+        db.rows("ROLLBACK")
     db.rows("ROLLBACK")
     return late
 

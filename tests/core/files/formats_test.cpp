@@ -1,3 +1,4 @@
+#include <fmt/core.h>
 #include <gtest/gtest.h>
 
 #include "cli/formats/geojson.h"
@@ -50,9 +51,7 @@ TEST(Document, RefusesWhatWouldExhaustStackOrMemory) {
   EXPECT_REFUSED(parse_yaml("&a [*a]", "f"), "alias");
   std::string bomb = "k0: &k0 [x, x]\n";
   for (int level = 1; level < 40; ++level) {
-    const std::string below = "*k" + std::to_string(level - 1);
-    bomb +=
-        "k" + std::to_string(level) + ": &k" + std::to_string(level) + " [" + below + ", " + below + "]\n";
+    bomb += fmt::format("k{0}: &k{0} [*k{1}, *k{1}]\n", level, level - 1);
   }
   EXPECT_REFUSED(parse_yaml(bomb, "f"), "aliases expand");
 }

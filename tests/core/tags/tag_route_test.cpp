@@ -100,6 +100,7 @@ TEST(TagGraph, FindsTheEightNeighboursOfSurveyedTags) {
     std::vector<Point> laid = lay_grid(rectangle(0, 0, 3, 3), 0.25);
     std::erase_if(laid, [&](Point) { return random() % 10 == 0; });
     std::vector<Tag> tags;
+    tags.reserve(laid.size());
     for (const Point p : laid)
       tags.push_back({Pose{7, -3, yaw}.to_parent(p + Point{error(random), error(random)})});
     const TagGraph graph(tags);
@@ -120,8 +121,8 @@ TEST(TagGraph, FindsTheEightNeighboursOfSurveyedTags) {
 
 TEST(TagGraph, ConnectsOblongGridsAndSingleRows) {
   for (const int rows : {1, 5}) {
-    std::vector<Tag> tags;
-    for (int i = 0; i < rows * 10; ++i) tags.push_back({{i % 10 * 0.25, (i - i % 10) * 0.05}});
+    std::vector<Tag> tags(rows * 10);
+    for (int i = 0; i < rows * 10; ++i) tags[i] = {{i % 10 * 0.25, (i - i % 10) * 0.05}};
     const TagGraph graph(tags);
     EXPECT_FALSE(TagRouter(graph, Obstacles({}), 0).route(0, 0, graph.size() - 1).empty());
   }
