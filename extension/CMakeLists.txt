@@ -19,7 +19,8 @@ target_link_libraries(errand_extension PRIVATE errand_pg errand_core)
 set_target_properties(errand_extension PROPERTIES PREFIX "" OUTPUT_NAME errand
                       LIBRARY_OUTPUT_DIRECTORY ${stage}${PG_LIBRARY_DIR})
 
-add_library(errand_rooms MODULE room_finder/room_finder.cpp)
+add_library(errand_rooms MODULE room_finder/room_finder.cpp
+            "$<FILTER:$<TARGET_OBJECTS:errand_pg>,INCLUDE,/magic\\.cpp>")
 target_link_libraries(errand_rooms PRIVATE errand_core)
 set_target_properties(errand_rooms PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${stage}${PG_LIBRARY_DIR})
 

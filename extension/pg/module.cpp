@@ -1,15 +1,11 @@
+#include "pg/module.h"
+
 #include "core/base/cancel.h"
 #include "pg/cache.h"
 #include "pg/call.h"
 #include "pg/catalog.h"
 #include "pg/server.h"
 #include "pg/stamps.h"
-
-#pragma GCC visibility push(default)
-extern "C" {
-PG_MODULE_MAGIC;
-}
-#pragma GCC visibility pop
 
 namespace errand::pg {
 namespace {
@@ -19,6 +15,10 @@ void throw_if_cancelled() {
 }
 
 }  // namespace
+
+const void* library_symbol(const char* library, const char* symbol) {
+  return guarded([&] { return load_external_function(library, symbol, true, nullptr); });
+}
 
 ERRAND_EXPORT void _PG_init() {
   cancel_hook = throw_if_cancelled;

@@ -187,12 +187,12 @@ def test_installing_warns_of_a_schema_that_anyone_may_create_in(make_db):
     assert "REVOKE CREATE ON SCHEMA public FROM PUBLIC" in "".join(db.connection.notices)
 
 
-def test_the_library_calls_nothing_that_opens_files(db):
-    library = db.value("SELECT current_setting('extension_destdir') || setting || '/errand.so' "
-                       "FROM pg_config WHERE name = 'PKGLIBDIR'")
-    symbols = db.run("nm", "-D", "--undefined-only", library).stdout
+@pytest.mark.parametrize("file, needed", [("errand.so", "SPI_execute_plan"), ("errand_rooms.so", "findContours")])
+def test_the_libraries_call_nothing_that_opens_files(db, file, needed):
+    folder = db.value("SELECT current_setting('extension_destdir') || setting FROM pg_config WHERE name = 'PKGLIBDIR'")
+    symbols = db.run("nm", "-D", "--undefined-only", f"{folder}/{file}").stdout
     imported = [line.split()[-1].split("@")[0] for line in symbols.splitlines()]
-    assert "SPI_execute_plan" in imported
+    assert any(needed in name for name in imported)
     opening = {"open", "open64", "openat", "fopen", "fopen64", "opendir", "popen", "system", "dlopen",
                "AllocateFile", "AllocateDir", "OpenTransientFile", "PathNameOpenFile", "BasicOpenFile",
                "OpenPipeStream"}

@@ -4,7 +4,7 @@
 
 namespace errand::functions {
 
-// Loads errand_rooms.so from beside this library when it is first needed.
+// Loads errand_rooms.so when it is first needed.
 const rooms::RoomFinder& room_finder();
 
 }  // namespace errand::functions
