@@ -9,7 +9,7 @@ add_library(errand_robot_shared STATIC ${shared_sources})
 target_link_libraries(errand_robot_shared PUBLIC errand_core errand_connection)
 
 # Plugins register themselves, so their files are linked in directly and not through a library.
-robot_sources(client_sources client navigation modes)
+robot_sources(client_sources client navigation tasks modes)
 add_executable(errand-robot ${client_sources})
 target_link_libraries(errand-robot PRIVATE errand_robot_shared)
 

@@ -4,9 +4,9 @@
 #include <array>
 
 #include "robot_client/client/driver_process.h"
-#include "robot_client/client/standard_tasks.h"
-#include "robot_client/client/task_loop.h"
 #include "robot_client/program/process.h"
+#include "robot_client/tasks/standard_tasks.h"
+#include "robot_client/tasks/task_loop.h"
 
 namespace errand::client {
 namespace {

@@ -1,4 +1,4 @@
-#include "robot_client/client/standard_tasks.h"
+#include "robot_client/tasks/standard_tasks.h"
 
 #include <fmt/core.h>
 

@@ -1,4 +1,4 @@
-#include "robot_client/client/task_loop.h"
+#include "robot_client/tasks/task_loop.h"
 
 #include <fmt/core.h>
 
