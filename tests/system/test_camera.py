@@ -112,6 +112,13 @@ def test_a_laid_route_gives_poses_and_keeps_them_when_refreshed(db, camera, corr
     assert set(range(23, 40)) <= {n for n in range(len(before)) if before[n] != after[n]} <= set(range(20, 40))
 
 
+def test_the_lens_may_be_named(db, camera, taught):
+    for lens in ("auto", "plain", "fisheye"):
+        camera.teach(lens, taught[:1], "--lens", lens)
+    guessed, plain, fisheye = db.column("SELECT descriptor::text FROM errand.route_frame ORDER BY route_id")
+    assert guessed == plain != fisheye
+
+
 def test_the_route_and_its_errors_are_drawn(db, camera, taught, tmp_path):
     camera.teach("east", taught)
     db.run("errand", "export", "route", "east", tmp_path / "route.png")

@@ -93,6 +93,11 @@ def test_a_repeated_import_changes_nothing_and_keeps_edits(db, load):
     assert snapshot() == before
 
 
+def test_the_resolution_sets_the_cells(db, load):
+    load(ANNEX, "--resolution", 0.1)
+    assert db.column("SELECT resolution FROM errand.grid") == [0.1, 0.1]
+
+
 def test_a_door_to_the_outside_is_a_link_too(db, load):
     load(ANNEX.replace("doors: [[5, 6, {name: [1, Lower_door]}]]", "doors: [[0, 4, {name: [1, gate]}]]"))
     assert db.rows("SELECT ST_Length(span) FROM errand.link WHERE name = 'gate'") == [pytest.approx((4,))]

@@ -163,6 +163,8 @@ def test_a_height_image_is_solid_from_the_floor(db, tmp_path):
     assert cells(db, robot_height=0.3).tolist() == [[0, 100, 0, 0], [0, 0, 0, 0]]
     db.run(*call, write_map(tmp_path, [[0, 255]], resolution=0.2), "--max-height", 2)
     assert cells(db, robot_height=0.3).tolist() == [[0, 0, 100, 100]] * 2
+    db.run(*call, tmp_path / "heights.png", "--max-height", 2, "--add")
+    assert cells(db, robot_height=0.3).tolist() == [[0, 100, 100, 100], [0, 0, 100, 100]]
 
 
 def test_masks_become_zones_and_replace_only_their_own(db, tmp_path):

@@ -42,6 +42,11 @@ def scans(db):
     )
 
 
+def test_the_field_of_view_spreads_the_beams(db, load):
+    load(flaser(1, beams=241), "--field-of-view", 4)
+    assert db.rows("SELECT first_angle, angle_step FROM errand.scan") == [pytest.approx((-2, 4 / 240))]
+
+
 def test_a_log_gives_the_same_scans_however_it_was_saved(db, load):
     load(LOG)
     clean = scans(db)

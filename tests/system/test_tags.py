@@ -106,6 +106,16 @@ def test_surveyed_tags_come_from_a_spreadsheet_and_can_be_surveyed_again(db, tmp
     assert db.value("SELECT count(*) FROM errand.floor_tag") == 3
 
 
+def test_tags_surveyed_on_a_table_move_with_it(db, tmp_path):
+    db.execute("""SELECT errand.add_place('L1', 'floor'),
+                         errand.add_place('Table', 'furniture', 'L1', ST_MakeEnvelope(0, 0, 2, 2), 0, 0.7)""")
+    (tmp_path / "survey.csv").write_text("uid,x,y\na,1,1\nb,1.25,1\n")
+    db.run("errand", "import", "tags", tmp_path / "survey.csv", "--floor", "L1", "--on", "Table")
+    db.execute("SELECT errand.move_place('Table', ST_Point(5, 5))")
+    assert db.column("SELECT ST_AsText(location) FROM errand.tag_locations ORDER BY uid") == [
+        "POINT(5 5)", "POINT(5.25 5)"]
+
+
 @pytest.mark.parametrize("rows, message", [
     ("a,0,0\na,1,0", "line 3: the tag .a. is somewhere else on line 2"),
     ("a,0,0\nb,0,0", "line 3: another tag is at the same spot on line 2"),
