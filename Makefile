@@ -8,7 +8,7 @@ export PG_CONFIG
 export ERRAND_BUILD := $(abspath $(BUILD))
 sanitized := $(ERRAND_BUILD)-sanitize
 
-.PHONY: all configure install demo psql view docs test lint bench soak sanitize fuzz deb clean
+.PHONY: all configure built install demo psql view docs test lint bench soak sanitize fuzz deb clean
 
 all: configure
 	cmake --build $(BUILD) -j $(JOBS)
@@ -18,8 +18,10 @@ configure:
 	@cmake -S . -B $(BUILD) -G Ninja --log-level=WARNING -DPG_CONFIG=$(PG_CONFIG) $(CMAKE_FLAGS)
 
 # Configures only for another server: under sudo it would leave root's files in the build tree.
-install: $(if $(and $(wildcard $(BUILD)/build.ninja),$(filter $(PG_CONFIG),$(built_for))),,configure)
+built: $(if $(and $(wildcard $(BUILD)/build.ninja),$(filter $(PG_CONFIG),$(built_for))),,configure)
 	cmake --build $(BUILD) -j $(JOBS)
+
+install: built
 	DESTDIR="$(DESTDIR)" cmake --install $(BUILD) --prefix "$(PREFIX)"
 
 demo: all
@@ -34,10 +36,11 @@ view: all
 docs: all
 	ERRAND_SERVER=docs ERRAND_SERVER_END=remove scripts/with-server.sh scripts/make-docs.sh
 
-test: all
-	@scripts/install-packages.sh test deb
+# Packages come first: one may renew a system header, and what was built before it is then out of date.
+test:
+	@scripts/install-packages.sh build test deb
 	@$(MAKE) --no-print-directory configure
-	cmake --build $(BUILD) -j $(JOBS) --target core_tests
+	cmake --build $(BUILD) -j $(JOBS) --target all core_tests
 	scripts/test.sh
 
 lint: all

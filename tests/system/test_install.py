@@ -25,7 +25,8 @@ def server_folder(flag):
 
 def test_install_honours_destdir_and_prefix_and_needs_no_build_tree(db, tmp_path):
     stage = tmp_path / "the stage"
-    run("make", "install", f"BUILD={BUILD}", f"DESTDIR={stage}", "PREFIX=/opt/errand")
+    # Other tests are running the built programs, so nothing may be linked again.
+    run("make", "--assume-old=built", "install", f"BUILD={BUILD}", f"DESTDIR={stage}", "PREFIX=/opt/errand")
     library, scripts = server_folder("--pkglibdir"), server_folder("--sharedir") / "extension"
     files = {path.relative_to(stage) for path in stage.rglob("*") if path.is_file()}
     sql = [scripts / path.name for path in (BUILD / "stage" / scripts).glob("errand--*.sql")]
