@@ -95,6 +95,11 @@ def request_all(db, destinations):
         db.execute("SELECT errand.request_fetch(%s, %s)", item, place)
 
 
+def outcome_counts(db):
+    """How many tasks have each reason, or each state where there is no reason."""
+    return dict(db.rows("SELECT coalesce(reason, state), count(*) FROM errand.task_status GROUP BY 1"))
+
+
 def places_of_objects(db):
     return dict(db.rows("SELECT name, place FROM errand.object_locations"))
 

@@ -85,7 +85,7 @@ def test_a_driver_without_a_working_camera_is_refused(db, building, tmp_path, ca
 
 
 def test_a_lift_ride_begins_another_route_and_the_camera_works_on_both_floors(db, clients):
-    db.run("psql", "-Xqf", ROOT / "examples/demo.sql")
+    db.psql("-f", ROOT / "examples/demo.sql")
     for flags in (["--teach", "up"], [*WORN, "--camera"]):
         db.execute("""UPDATE errand.robot_pose SET floor_id = errand._floor_id('L1'), location = ST_Point(14, 7),
                         yaw = -1;

@@ -3,14 +3,14 @@ import math
 
 import pytest
 
-from robots import (FULL_RUN, add_robot, clinic, draw_floor, furnished_map, places_of_objects, position, request_all,
-                    status, wait_for_all_tasks)
+from robots import (FULL_RUN, add_robot, clinic, draw_floor, furnished_map, outcome_counts, places_of_objects,
+                    position, request_all, status, wait_for_all_tasks)
 
 
 def finish_unharmed(db, clients, label):
     wait_for_all_tasks(db)
     collisions = clients.stop()
-    states = dict(db.rows("SELECT coalesce(reason, state), count(*) FROM errand.task_status GROUP BY 1"))
+    states = outcome_counts(db)
     gave_way = db.value("SELECT count(*) FROM errand.task_event WHERE event = 'gave way'")
     print(f"\n{label}: {states}, {collisions} collisions, gave way {gave_way} times")
     assert list(states) == ["done"] and collisions == 0

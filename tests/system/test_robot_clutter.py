@@ -4,7 +4,7 @@ import random
 import numpy
 import pytest
 
-from robots import FULL_RUN, draw_floor, status
+from robots import FULL_RUN, draw_floor, outcome_counts, status
 from support import shared
 
 PLANS = ["Freiburg79_scan", "Freiburg101_scan", "lab_a_scan", "lab_c_scan", "lab_intel", "lab_ipa", "office_a",
@@ -50,7 +50,7 @@ def test_what_can_be_planned_is_delivered(db, clients, path):
         db.execute("UPDATE errand.robot SET radius = %s", radius)
         request_fetches(db, points, each)
         collisions += clients.run("porter", "--patience", 3)["collisions"]
-    states = dict(db.rows("SELECT coalesce(reason, state), count(*) FROM errand.task_status GROUP BY 1"))
+    states = outcome_counts(db)
     print(f"\n{path}: {states}, {collisions} collisions")
     assert states == {"done": len(radii) * each} and collisions == 0
 

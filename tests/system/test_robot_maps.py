@@ -5,7 +5,8 @@ import subprocess
 import pytest
 
 from process_usage import kilobytes
-from robots import FULL_RUN, REAL_MAPS, furnished_map, places_of_objects, request_all, wait_for_all_tasks
+from robots import (FULL_RUN, REAL_MAPS, furnished_map, outcome_counts, places_of_objects, request_all,
+                    wait_for_all_tasks)
 from support import BUILD
 
 
@@ -18,7 +19,7 @@ def test_seeded_fetches_end_done_without_a_collision(db, clients, name):
     wait_for_all_tasks(db)
     peak_kb = kilobytes(client.pid, "VmHWM")
     collisions = clients.stop()
-    states = dict(db.rows("SELECT coalesce(reason, state), count(*) FROM errand.task_status GROUP BY 1"))
+    states = outcome_counts(db)
     print(f"\n{name}: {states}, {collisions} collisions in {clients.report('r0')['distance']:.0f} m, "
           f"client {peak_kb / 1024:.1f} MB at most")
     assert states == {"done": fetches} and collisions == 0
