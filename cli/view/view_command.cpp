@@ -8,6 +8,7 @@
 
 #include "cli/database.h"
 #include "cli/io/console.h"
+#include "cli/io/words.h"
 #include "cli/view/questions.h"
 #include "cli/view/reader.h"
 
@@ -35,7 +36,7 @@ bool names_loopback(const httplib::Request& request) {
   std::string host = request.get_header_value("Host");
   const size_t port = host.find_last_not_of("0123456789");
   if (port != std::string::npos && host[port] == ':') host.resize(port);
-  std::ranges::transform(host, host.begin(), [](unsigned char letter) { return std::tolower(letter); });
+  host = ascii_lower(host);
   return request.get_header_value_count("Host") == 1 &&
          (host == kLoopback || host == "localhost" || host == "[::1]");
 }

@@ -13,10 +13,6 @@ constexpr int kMostSendings = 5;
 constexpr std::array<std::string_view, 4> kRefusalTypes{"validationError", "orderError", "orderUpdateError",
                                                         "noRouteError"};
 
-bool is_about(const VehicleError& error, const std::string& id) {
-  return std::ranges::count(error.references, id) > 0;
-}
-
 }  // namespace
 
 void Dispatch::send(Order order) {
@@ -37,7 +33,7 @@ Dispatch::Standing Dispatch::follow_up() {
 
   if (since_sent_.seconds() < kRepeatAfterSeconds) return Standing::pending;
   const auto objection = std::ranges::find_if(state.errors, [&](const VehicleError& error) {
-    return std::ranges::count(kRefusalTypes, error.type) > 0 && is_about(error, order_->id);
+    return std::ranges::count(kRefusalTypes, error.type) > 0 && error.is_about(order_->id);
   });
   // One refusal may have had a passing cause, such as someone stepping into the protective field.
   if (objection != state.errors.end() && sendings_ > 1) {
@@ -65,7 +61,7 @@ void Dispatch::cancel() {
 bool Dispatch::cancel_was_heard() const {
   return cancel_id_ && (vehicle_.action(*cancel_id_) != nullptr ||
                         std::ranges::any_of(vehicle_.state().errors, [&](const VehicleError& error) {
-                          return is_about(error, *cancel_id_);
+                          return error.is_about(*cancel_id_);
                         }));
 }
 

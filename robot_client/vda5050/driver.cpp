@@ -211,7 +211,7 @@ Message Driver::await_action(const std::string& id) {
   if (action->status == "FINISHED") return protocol::done();
   std::string why = action->result;
   for (const VehicleError& error : vehicle_.state().errors) {
-    if (std::ranges::count(error.references, id) > 0) why = error.text;
+    if (error.is_about(id)) why = error.text;
   }
   return protocol::failed(fmt::format("the vehicle's {} failed: {}", id.substr(0, id.find('-')),
                                       why.empty() ? "it gives no reason" : why));

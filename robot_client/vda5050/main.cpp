@@ -13,7 +13,6 @@ namespace errand::vda5050 {
 namespace {
 
 constexpr double kIdlePollSeconds = 0.2;
-constexpr int64_t kPlainPort = 1883;
 constexpr int64_t kTlsPort = 8883;
 constexpr int64_t kHighestPort = 65535;
 
@@ -32,7 +31,7 @@ void require_topic_level(const char* flag, const std::string& value) {
 
 std::optional<Options> read_options(std::vector<std::string> arguments) {
   Options options;
-  int64_t port = kPlainPort;
+  int64_t port = options.broker.port;
   std::vector<std::string> maps;
   program::Flags flags(
       "errand-vda5050", "A driver for errand-robot that commands a VDA 5050 2.x vehicle over MQTT.",

@@ -1,6 +1,7 @@
 // The messages of VDA 5050 2.x, as far as errand uses them, and their JSON.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <map>
 #include <optional>
@@ -62,6 +63,8 @@ struct VehicleError {
   bool fatal = false;
   std::string text;
   std::vector<std::string> references;  // the ids of the orders, actions and nodes that it is about
+
+  bool is_about(const std::string& id) const { return std::ranges::count(references, id) > 0; }
 };
 
 struct State {

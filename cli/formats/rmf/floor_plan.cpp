@@ -41,9 +41,7 @@ void fill_ring(OccupancyGrid& map, const Polyline& ring, uint8_t value) {
 }
 
 void fill_rectangle(OccupancyGrid& map, const Pose& frame, Point low, Point high, uint8_t value) {
-  Polyline ring{low, {high.x, low.y}, high, {low.x, high.y}, low};
-  for (Point& corner : ring) corner = frame.to_parent(corner);
-  fill_ring(map, ring, value);
+  fill_ring(map, to_parent(frame, rectangle({low, high})).parts.front(), value);
 }
 
 Segment lane_segment(const Level& level, const Lane& lane) {
@@ -157,7 +155,7 @@ void warn_of_blocked_lanes(const OccupancyGrid& map, const Level& level) {
 std::optional<OccupancyGrid> draw_level(const Level& level, const std::vector<Lift>& lifts,
                                         double resolution) {
   const Box extent = drawn_extent(level, lifts);
-  if (extent.low.x > extent.high.x) return std::nullopt;
+  if (extent.empty()) return std::nullopt;
   OccupancyGrid map(frame_around(extent, level, resolution), grid::kUnknown);
   draw_ground(map, level, extent);
   for (const Segment& wall : level.walls) {

@@ -89,6 +89,10 @@ Box bounds(const Shape& shape) {
   return box;
 }
 
+Shape rectangle(const Box& box) {
+  return {{{box.low, {box.high.x, box.low.y}, box.high, {box.low.x, box.high.y}, box.low}}, true};
+}
+
 double area(const Shape& shape) {
   return mass_of(shape).area;
 }

@@ -79,6 +79,7 @@ struct Box {
     low = {p.x < low.x ? p.x : low.x, p.y < low.y ? p.y : low.y};
     high = {p.x > high.x ? p.x : high.x, p.y > high.y ? p.y : high.y};
   }
+  bool empty() const { return low.x > high.x; }
   bool contains(Point p) const { return p.x >= low.x && p.x <= high.x && p.y >= low.y && p.y <= high.y; }
   Box grown(double margin) const { return {low - Point{margin, margin}, high + Point{margin, margin}}; }
 };
@@ -98,6 +99,8 @@ struct Shape {
 double length(std::span<const Point> line);
 Point nearest_on_segment(Point p, Point a, Point b);
 Box bounds(const Shape& shape);
+// The box, filled.
+Shape rectangle(const Box& box);
 double area(const Shape& shape);
 bool contains(const Shape& shape, Point p);
 // The point of the shape that is closest to `p`: `p` itself inside a filled one.

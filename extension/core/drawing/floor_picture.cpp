@@ -22,10 +22,6 @@ constexpr double kScaleBarRoom = 200;
 // From this many pixels a metre, symbols have their full size.
 constexpr double kFullSizeScale = 32;
 
-bool is_empty(const Box& box) {
-  return box.low.x > box.high.x;
-}
-
 // What stands still sets the frame. What moves widens it, unless it is far off and would shrink all else to a
 // dot.
 Box extent_of(const FloorScene& scene) {
@@ -41,16 +37,16 @@ Box extent_of(const FloorScene& scene) {
   for (const FloorScene::Furniture& piece : scene.furniture) include(piece.place.footprint);
   for (const FloorScene::Tag& tag : scene.tags) box.include(tag.location);
 
-  const Box near = box.grown(is_empty(box) ? 0 : distance(box.low, box.high));
+  const Box near = box.grown(box.empty() ? 0 : distance(box.low, box.high));
   const auto include_if_near = [&](Point p) {
-    if (is_empty(near) || near.contains(p)) box.include(p);
+    if (near.empty() || near.contains(p)) box.include(p);
   };
   for (const FloorScene::Object& object : scene.objects) include_if_near(object.location);
   for (const FloorScene::Robot& robot : scene.robots) include_if_near(robot.pose.position());
   for (const Shape* path : {&scene.planned, &scene.driven}) {
     for (const Polyline& part : path->parts) std::ranges::for_each(part, include_if_near);
   }
-  if (is_empty(box)) return {{0, 0}, {10, 4}};
+  if (box.empty()) return {{0, 0}, {10, 4}};
   return distance(box.low, box.high) < 0.1 ? box.grown(2) : box;
 }
 

@@ -37,7 +37,7 @@ double x_at(Point low, Point high, double y) {
 }  // namespace
 
 Rect cells_under(const Frame& frame, const Box& box) {
-  if (box.low.x > box.high.x) return {};
+  if (box.empty()) return {};
   Box in_grid;
   for (const Point corner : {box.low, box.high, Point{box.low.x, box.high.y}, Point{box.high.x, box.low.y}}) {
     in_grid.include(frame.to_grid(corner));

@@ -100,4 +100,8 @@ struct UncertainPose {
   }
 };
 
+inline double position_spread(const UncertainPose& pose) {
+  return std::sqrt(pose.covariance[0][0] + pose.covariance[1][1]);
+}
+
 }  // namespace errand::mapping

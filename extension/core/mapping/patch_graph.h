@@ -9,10 +9,6 @@ namespace errand::mapping {
 // Whether to believe the starts and steps that scans did not bear out.
 enum class Suspects { trusted, doubted };
 
-inline double position_spread(const UncertainPose& pose) {
-  return std::sqrt(pose.covariance[0][0] + pose.covariance[1][1]);
-}
-
 // A pose for each patch, which makes a graph small enough to solve after each loop.
 class PatchGraph {
  public:

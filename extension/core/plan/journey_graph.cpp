@@ -18,9 +18,7 @@ Point point_of(const FloorGraph& graph, Id waypoint) {
 // The location, or else the nearest footprint up the hierarchy.
 Shape shape_of(const Destination& destination, const world::FloorLayout& layout) {
   if (destination.location) return {{{*destination.location}}};
-  const Place* place = destination.place;
-  while (place != nullptr && place->footprint.empty()) place = layout.parent_of(*place);
-  return place != nullptr ? place->footprint : Shape{};
+  return layout.footprint_around(destination.place);
 }
 
 }  // namespace

@@ -35,14 +35,14 @@ Shape shape_of(const world::FloorLayout& layout, const Place& thing) {
 
 // On whole metres, so that patches stay where they are from one search to the next.
 Shape area_around(const Box& clues, const Box& extent) {
-  Box box = clues.low.x <= clues.high.x ? clues.grown(kAroundClues) : extent;
+  Box box = clues.empty() ? extent : clues.grown(kAroundClues);
   box = {{std::floor(box.low.x), std::floor(box.low.y)}, {std::ceil(box.high.x), std::ceil(box.high.y)}};
   const Point low{std::max(box.low.x, std::floor(extent.low.x)),
                   std::max(box.low.y, std::floor(extent.low.y))};
   const Point high{std::min(box.high.x, std::ceil(extent.high.x)),
                    std::min(box.high.y, std::ceil(extent.high.y))};
   if (!(low.x < high.x && low.y < high.y)) return {};
-  return {{{low, {high.x, low.y}, high, {low.x, high.y}, low}}, true};
+  return rectangle({low, high});
 }
 
 using Areas = std::map<world::Id, Shape>;

@@ -56,10 +56,6 @@ double sweep_length_of(const Shape& furniture) {
   return std::max(outline / 2, kPatchSide);
 }
 
-Shape rectangle(const Box& box) {
-  return {{{box.low, {box.high.x, box.low.y}, box.high, {box.low.x, box.high.y}, box.low}}, true};
-}
-
 // One spot for the patches, to be swept from the likeliest.
 Spot merged(std::vector<Spot> patches) {
   Box box;

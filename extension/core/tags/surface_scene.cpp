@@ -106,8 +106,7 @@ std::vector<Shape> solids_on_top(const world::FloorLayout& layout, const world::
   }
   // Filled by the even-odd rule, a far larger ring round the top is everything but the top.
   Shape drop = table.footprint;
-  const auto [low, high] = bounds(drop).grown(1000);
-  drop.parts.push_back({low, {high.x, low.y}, high, {low.x, high.y}, low});
+  drop.parts.push_back(rectangle(bounds(drop).grown(1000)).parts.front());
   std::vector<Shape> solids{drop};
   for (const world::Place& place : layout.places()) {
     if (place.kind == Kind::furniture && place.z_max > table.z_max &&

@@ -167,6 +167,8 @@ Match match_window(std::span<const Descriptor> window, std::span<const Stretch> 
   const std::vector<Stretch> likely = choices > kFramesWithoutShortlist
                                           ? shortlist(distinct, stretches)
                                           : std::vector(stretches.begin(), stretches.end());
+  const double seen = count_seen(window);
+  const double seen_distinct = count_seen(distinct);
   std::vector<Verdict> verdicts;
   ProbeWindow fresh;
   ProbeWindow& probes = kept != nullptr ? *kept : fresh;
@@ -176,7 +178,7 @@ Match match_window(std::span<const Descriptor> window, std::span<const Stretch> 
       fresh = {};
       probes.move_to(distinct, route);
     }
-    const Evidence evidence(count_seen(window), count_seen(distinct), route);
+    const Evidence evidence(seen, seen_distinct, route);
     verdicts.push_back(follow_window(probes, likely[i], evidence, 1 / static_cast<double>(choices)));
   }
   return best_of(verdicts);

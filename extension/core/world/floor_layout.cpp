@@ -65,6 +65,11 @@ const Place* FloorLayout::find_linked(Id place) const {
   return found->second < places_.size() ? &places_[found->second] : &beyond_[found->second - places_.size()];
 }
 
+Shape FloorLayout::footprint_around(const Place* place) const {
+  while (place != nullptr && place->footprint.empty()) place = parent_of(*place);
+  return place != nullptr ? place->footprint : Shape{};
+}
+
 std::vector<const Place*> FloorLayout::rooms_smallest_first() const {
   std::vector<const Place*> rooms;
   rooms.reserve(rooms_by_area_.size());

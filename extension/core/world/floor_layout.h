@@ -27,6 +27,8 @@ class FloorLayout {
   // Also finds the far ends of links.
   const Place* find_linked(Id place) const;
   const Place* parent_of(const Place& place) const { return place.parent ? find(*place.parent) : nullptr; }
+  // The footprint of the place, or of the nearest one around it that has any. Empty if none has.
+  Shape footprint_around(const Place* place) const;
 
   // The rooms and corridors that have a footprint.
   std::vector<const Place*> rooms_smallest_first() const;

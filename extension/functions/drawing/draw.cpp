@@ -91,8 +91,8 @@ void add_zones(FloorScene& scene, Id floor) {
 
 // The middle of a place, or of the nearest one around it that has a footprint.
 std::optional<Point> middle_around(const FloorLayout& layout, const Place* place) {
-  while (place != nullptr && place->footprint.empty()) place = layout.parent_of(*place);
-  return place != nullptr ? world::middle_of(*place) : std::nullopt;
+  const Shape footprint = layout.footprint_around(place);
+  return footprint.empty() ? std::nullopt : std::optional(inner_point(footprint));
 }
 
 void add_objects_and_tags(FloorScene& scene, const FloorLayout& layout) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/grid/raster.h"
 #include "core/search/sites.h"
 #include "functions/grid/stored_grid.h"
 #include "functions/tags/tag_surface.h"
@@ -12,13 +13,10 @@ namespace {
 
 // The grid, the tags and the footprints together.
 Box extent_of(const world::FloorLayout& layout) {
-  Box extent;
   if (const std::optional<grid::Frame> frame = grid_frame(layout.floor().id)) {
-    for (const double x : {0, frame->width}) {
-      for (const double y : {0, frame->height}) extent.include(frame->to_floor({x, y}));
-    }
-    return extent;
+    return bounds({{grid::outline(*frame, grid::whole(*frame))}});
   }
+  Box extent;
   const auto surface = tag_surface(layout.floor().id);
   for (uint32_t tag = 0; tag < surface->graph.size(); ++tag) extent.include(surface->graph.at(tag));
   for (const world::Place& place : layout.places()) {

@@ -48,8 +48,7 @@ Wkb area_wkb(const search::Spot& spot) {
   if (!spot.area.filled) return point_wkb(spot.centre);
   // Which rings are holes is not kept, so a footprint of several parts is given by its bounds.
   if (spot.area.parts.size() == 1) return polygon_wkb(spot.area.parts);
-  const auto [low, high] = bounds(spot.area);
-  return polygon_wkb(std::vector<Polyline>{{low, {high.x, low.y}, high, {low.x, high.y}}});
+  return polygon_wkb(rectangle(bounds(spot.area)).parts);
 }
 
 }  // namespace

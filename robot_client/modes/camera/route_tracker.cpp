@@ -66,7 +66,7 @@ bool RouteTracker::look() {
     return false;
   }
   add_frame();
-  const double spread = std::sqrt(belief_.covariance[0][0] + belief_.covariance[1][1]);
+  const double spread = mapping::position_spread(belief_);
   const std::optional<Fix> fix =
       frames_.match_near(floor_id_, belief_.pose, std::min(0.8 + 2 * spread, kLongestReach));
   if (fix && correct_by(*fix)) {
