@@ -49,12 +49,12 @@ lint: all
 	scripts/lint.sh
 
 bench: all
-	@scripts/install-packages.sh test
+	@scripts/install-packages.sh test bench
 	scripts/bench.sh $(ONLY)
 
 soak: all
 	@scripts/install-packages.sh test
-	ERRAND_FULL_RUN=1 scripts/test.sh system -s tests/system/test_fleet_*.py tests/system/test_robot_clutter.py
+	ERRAND_FULL_RUN=1 scripts/test.sh system -s -m soak
 
 sanitize:
 	@scripts/install-packages.sh test

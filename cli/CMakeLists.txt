@@ -6,7 +6,7 @@ pkg_check_modules(magick REQUIRED IMPORTED_TARGET GLOBAL GraphicsMagick)
 # Readers and writers of files. They need no database, so tests and fuzzers link them too.
 file(GLOB_RECURSE file_sources CONFIGURE_DEPENDS io/*.cpp formats/*.cpp)
 add_library(errand_files STATIC ${file_sources})
-target_link_libraries(errand_files PUBLIC errand_core
+target_link_libraries(errand_files PUBLIC errand_lib
                       PRIVATE PkgConfig::icu ZLIB::ZLIB nlohmann_json::nlohmann_json PkgConfig::yaml PkgConfig::magick)
 
 # Commands register themselves, so they are linked as objects: an archive would drop them.

@@ -3,7 +3,7 @@
 #include <csignal>
 
 #include "cli/io/console.h"
-#include "core/base/error.h"
+#include "lib/base/error.h"
 
 namespace errand::cli {
 namespace {

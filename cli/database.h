@@ -1,7 +1,7 @@
 #pragma once
 
 #include "cli/command.h"
-#include "connection/connection.h"
+#include "lib/connection/connection.h"
 
 namespace errand::cli {
 

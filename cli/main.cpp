@@ -7,9 +7,9 @@
 
 #include "cli/command.h"
 #include "cli/io/console.h"
-#include "connection/server_error.h"
-#include "core/base/error.h"
 #include "errand_version.h"
+#include "lib/base/error.h"
+#include "lib/connection/server_error.h"
 
 namespace errand::cli {
 namespace {

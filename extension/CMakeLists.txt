@@ -1,27 +1,21 @@
-# A static library, so that each program takes only the files that it uses.
-file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS core/*.cpp)
-add_library(errand_core STATIC ${core_sources})
-target_link_libraries(errand_core PUBLIC fmt::fmt PRIVATE errand_opencv PkgConfig::highway PkgConfig::eigen
-                      PkgConfig::icu)
-
 # Only pg/ can see PostgreSQL's headers.
 file(GLOB_RECURSE pg_sources CONFIGURE_DEPENDS pg/*.cpp)
 add_library(errand_pg OBJECT ${pg_sources})
 target_include_directories(errand_pg SYSTEM PRIVATE ${PG_SERVER_INCLUDE_DIR})
 target_compile_options(errand_pg PRIVATE -fno-strict-aliasing -fwrapv)
-target_link_libraries(errand_pg PUBLIC errand_core)
+target_link_libraries(errand_pg PUBLIC errand_lib)
 
 # stage/ mirrors an installation, which is what Debian's extension_destdir setting expects.
 set(stage ${PROJECT_BINARY_DIR}/stage)
 file(GLOB_RECURSE function_sources CONFIGURE_DEPENDS functions/*.cpp)
 add_library(errand_extension MODULE ${function_sources})
-target_link_libraries(errand_extension PRIVATE errand_pg errand_core)
+target_link_libraries(errand_extension PRIVATE errand_pg errand_lib)
 set_target_properties(errand_extension PROPERTIES PREFIX "" OUTPUT_NAME errand
                       LIBRARY_OUTPUT_DIRECTORY ${stage}${PG_LIBRARY_DIR})
 
 add_library(errand_rooms MODULE room_finder/room_finder.cpp
             "$<FILTER:$<TARGET_OBJECTS:errand_pg>,INCLUDE,/magic\\.cpp>")
-target_link_libraries(errand_rooms PRIVATE errand_core)
+target_link_libraries(errand_rooms PRIVATE errand_lib)
 set_target_properties(errand_rooms PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${stage}${PG_LIBRARY_DIR})
 
 set(script_dir ${stage}${PG_SHARE_DIR}/extension)

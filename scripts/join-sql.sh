@@ -14,7 +14,8 @@ join() {
   for release in "$@"; do
     if [ -d "$source_dir/migrations/$release" ]; then cat "$source_dir/migrations/$release"/*.sql; fi
   done
-  cat "$source_dir"/sql/*.sql
+  # A file's number is its place in the order, whatever its subject.
+  find "$source_dir/sql" -name '*.sql' -printf '%f %p\n' | sort | cut -d' ' -f2- | xargs -d '\n' cat
 }
 
 mkdir -p "$output_dir"

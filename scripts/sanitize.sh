@@ -29,9 +29,9 @@ export ERRAND_SERVER_PRELOAD
 
 # The demo's test clears the environment, the packages are not for this build, freed memory is held back,
 # and compiling by folder links libraries that a program does not use.
-export PYTEST_ADDOPTS="--ignore tests/system/test_demo.py --ignore tests/system/test_install.py
-  --deselect tests/system/test_cache.py::test_memory_stays_flat
-  --deselect tests/system/test_robot_maps.py::test_the_client_links"
+export PYTEST_ADDOPTS="--ignore tests/release/test_demo.py --ignore tests/release/test_install.py
+  --deselect tests/base/test_cache.py::test_memory_stays_flat
+  --deselect tests/tasks/test_robot_maps.py::test_the_client_links"
 
 status=0
 ERRAND_SERVER_END=remove scripts/test.sh "$@" || status=$?

@@ -9,14 +9,20 @@ cd "$(dirname "$0")/.."
 export ERRAND_BUILD=${ERRAND_BUILD:-$PWD/build}
 
 core() {
-  [ $# -gt 0 ] || set -- tests/core/*/
+  if [ $# = 0 ]; then
+    mapfile -t subjects < <(dirname tests/*/*_test.cpp | uniq)
+    set -- "${subjects[@]}"
+  fi
   for subject in "$@"; do
     RC_PARAMS=${RC_PARAMS:-seed=1} "$ERRAND_BUILD/core_tests/test_$(basename "$subject")" --gtest_brief=1
   done
 }
 
 sql() {
-  [ $# -gt 0 ] || set -- tests/sql/*.sql
+  if [ $# = 0 ]; then
+    mapfile -t files < <(printf '%s\n' tests/*/*.sql | grep -v ^tests/support/)
+    set -- "${files[@]}"
+  fi
   dropdb --if-exists pgtap 2>/dev/null
   createdb --template errand_template --strategy file_copy pgtap
   psql -Xq -d pgtap -c 'CREATE EXTENSION pgtap'
@@ -24,7 +30,7 @@ sql() {
 }
 
 system() {
-  [ $# -gt 0 ] || set -- --numprocesses 2 --durations 10 tests/system
+  [ $# -gt 0 ] || set -- --numprocesses 2 --durations 10 tests
   /usr/bin/python3 -m pytest -q -rs "$@"
 }
 

@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-#include "core/mapping/scan.h"
+#include "lib/mapping/scan.h"
 
 namespace errand::cli {
 

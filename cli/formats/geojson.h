@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "cli/io/document.h"
-#include "core/base/geometry.h"
+#include "lib/base/geometry.h"
 
 // Coordinates are a floor's own metres, whatever reference system a file claims.
 namespace errand::cli {

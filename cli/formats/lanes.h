@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "core/base/geometry.h"
+#include "lib/base/geometry.h"
 
 // A floor's waypoints and lanes, as both Nav2 and Open-RMF files give them.
 namespace errand::cli {

@@ -4,7 +4,7 @@
 #include <map>
 #include <vector>
 
-#include "core/grid/occupancy_grid.h"
+#include "lib/grid/occupancy_grid.h"
 
 namespace errand::cli {
 

@@ -3,7 +3,7 @@
 #include <string>
 #include <string_view>
 
-#include "core/grid/occupancy_grid.h"
+#include "lib/grid/occupancy_grid.h"
 
 namespace errand::cli {
 

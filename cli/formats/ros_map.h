@@ -5,7 +5,7 @@
 
 #include "cli/io/document.h"
 #include "cli/io/image.h"
-#include "core/grid/occupancy_grid.h"
+#include "lib/grid/occupancy_grid.h"
 
 // The YAML and image pair of ROS, read as Nav2's map server reads it.
 namespace errand::cli {

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "core/base/error.h"
+#include "lib/base/error.h"
 
 namespace errand::cli {
 

@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-#include "core/base/error.h"
+#include "lib/base/error.h"
 
 namespace errand::cli {
 

@@ -10,7 +10,7 @@
 
 #include "cli/io/file.h"
 #include "cli/io/words.h"
-#include "core/grid/occupancy_grid.h"
+#include "lib/grid/occupancy_grid.h"
 
 namespace errand::cli {
 namespace {

@@ -4,8 +4,8 @@
 #include "cli/database.h"
 #include "cli/io/console.h"
 #include "cli/io/file.h"
-#include "connection/server_error.h"
-#include "core/sketch/parser.h"
+#include "lib/connection/server_error.h"
+#include "lib/sketch/parser.h"
 
 namespace errand::cli {
 namespace {

@@ -3,7 +3,7 @@
 #include <mutex>
 #include <string>
 
-#include "connection/connection.h"
+#include "lib/connection/connection.h"
 
 namespace errand::cli {
 

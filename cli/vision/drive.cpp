@@ -6,9 +6,9 @@
 #include "cli/io/file.h"
 #include "cli/io/words.h"
 #include "cli/vision/frame_source.h"
-#include "connection/bytea_array.h"
-#include "core/vision/borders.h"
-#include "core/vision/descriptor.h"
+#include "lib/connection/bytea_array.h"
+#include "lib/vision/borders.h"
+#include "lib/vision/descriptor.h"
 
 namespace errand::cli {
 namespace {

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "cli/command.h"
-#include "connection/connection.h"
+#include "lib/connection/connection.h"
 
 // What the teach and localize commands share.
 namespace errand::cli {

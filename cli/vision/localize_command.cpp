@@ -7,9 +7,9 @@
 #include "cli/io/csv.h"
 #include "cli/vision/drive.h"
 #include "cli/vision/pictures.h"
-#include "core/vision/borders.h"
-#include "core/vision/matcher.h"
-#include "core/vision/projection.h"
+#include "lib/vision/borders.h"
+#include "lib/vision/matcher.h"
+#include "lib/vision/projection.h"
 
 namespace errand::cli {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "cli/database.h"
 #include "cli/io/image.h"
-#include "core/base/error.h"
+#include "lib/base/error.h"
 
 namespace errand::cli {
 namespace {

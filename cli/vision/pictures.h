@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "connection/result.h"
+#include "lib/connection/result.h"
 
 namespace errand::cli {
 

@@ -6,9 +6,9 @@
 #include "cli/database.h"
 #include "cli/io/console.h"
 #include "cli/vision/drive.h"
-#include "core/base/error.h"
-#include "core/vision/borders.h"
-#include "core/vision/descriptor.h"
+#include "lib/base/error.h"
+#include "lib/vision/borders.h"
+#include "lib/vision/descriptor.h"
 
 namespace errand::cli {
 namespace {

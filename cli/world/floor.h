@@ -3,8 +3,8 @@
 #include <string>
 
 #include "cli/command.h"
-#include "connection/connection.h"
-#include "core/grid/occupancy_grid.h"
+#include "lib/connection/connection.h"
+#include "lib/grid/occupancy_grid.h"
 
 // What the commands that work on one floor share.
 namespace errand::cli {

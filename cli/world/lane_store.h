@@ -3,7 +3,7 @@
 #include <string>
 
 #include "cli/formats/lanes.h"
-#include "connection/connection.h"
+#include "lib/connection/connection.h"
 
 namespace errand::cli {
 

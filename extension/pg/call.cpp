@@ -1,6 +1,6 @@
 #include <array>
 
-#include "core/base/cancel.h"
+#include "lib/base/cancel.h"
 #include "pg/call_state.h"
 
 extern "C" {

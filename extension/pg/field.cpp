@@ -1,4 +1,4 @@
-#include "core/base/cancel.h"
+#include "lib/base/cancel.h"
 #include "pg/server.h"
 
 extern "C" {

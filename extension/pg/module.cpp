@@ -1,6 +1,6 @@
 #include "pg/module.h"
 
-#include "core/base/cancel.h"
+#include "lib/base/cancel.h"
 #include "pg/cache.h"
 #include "pg/call.h"
 #include "pg/catalog.h"

@@ -3,7 +3,7 @@
 #include <array>
 #include <exception>
 
-#include "core/base/cancel.h"
+#include "lib/base/cancel.h"
 #include "pg/server.h"
 
 namespace errand::pg {

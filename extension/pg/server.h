@@ -7,7 +7,7 @@
 
 #include <type_traits>
 
-#include "core/base/error.h"
+#include "lib/base/error.h"
 #include "pg/value.h"
 
 extern "C" {

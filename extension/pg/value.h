@@ -9,7 +9,7 @@
 #include <variant>
 #include <vector>
 
-#include "core/base/wkb.h"
+#include "lib/base/wkb.h"
 
 namespace errand::pg {
 

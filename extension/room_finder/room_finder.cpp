@@ -1,7 +1,7 @@
 #include "room_finder/room_finder.h"
 
-#include "core/base/cancel.h"
 #include "errand_version.h"
+#include "lib/base/cancel.h"
 
 namespace errand::rooms {
 

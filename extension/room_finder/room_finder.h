@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/rooms/doors.h"
-#include "core/rooms/survey.h"
+#include "lib/rooms/doors.h"
+#include "lib/rooms/survey.h"
 
 // The part of core that needs OpenCV, as a library of its own. OpenCV brings twenty others with it, and a
 // backend that only plans should not wait for them.

@@ -4,7 +4,7 @@
 
 #include <random>
 
-#include "robot_client/program/process.h"
+#include "lib/program/process.h"
 
 namespace errand::client {
 namespace {

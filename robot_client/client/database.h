@@ -3,8 +3,8 @@
 #include <optional>
 #include <string>
 
-#include "connection/connection.h"
-#include "robot_client/program/stopwatch.h"
+#include "lib/connection/connection.h"
+#include "lib/program/stopwatch.h"
 
 namespace errand::client {
 

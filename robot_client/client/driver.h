@@ -2,7 +2,7 @@
 
 #include <stdexcept>
 
-#include "robot_client/protocol/message.h"
+#include "drivers/protocol/message.h"
 
 namespace errand::client {
 

@@ -11,8 +11,8 @@
 #include <cstring>
 #include <system_error>
 
-#include "robot_client/program/process.h"
-#include "robot_client/program/stopwatch.h"
+#include "lib/program/process.h"
+#include "lib/program/stopwatch.h"
 
 namespace errand::client {
 namespace {

@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
+#include "drivers/protocol/line_channel.h"
 #include "robot_client/client/driver.h"
-#include "robot_client/protocol/line_channel.h"
 
 namespace errand::client {
 

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "core/base/wkb.h"
-#include "robot_client/program/process.h"
+#include "lib/base/wkb.h"
+#include "lib/program/process.h"
 
 namespace errand::client {
 namespace {

@@ -7,14 +7,14 @@
 #include <string>
 #include <vector>
 
-#include "core/base/geometry.h"
+#include "drivers/protocol/message.h"
+#include "lib/base/geometry.h"
+#include "lib/program/plugin.h"
+#include "robot_client/api/profile.h"
 #include "robot_client/client/database.h"
 #include "robot_client/client/driver.h"
 #include "robot_client/client/session.h"
 #include "robot_client/client/task.h"
-#include "robot_client/program/plugin.h"
-#include "robot_client/protocol/message.h"
-#include "robot_client/site/profile.h"
 
 namespace errand::client {
 

@@ -4,10 +4,10 @@
 #include <string>
 #include <vector>
 
+#include "lib/program/stopwatch.h"
+#include "robot_client/api/profile.h"
 #include "robot_client/client/database.h"
 #include "robot_client/client/task.h"
-#include "robot_client/program/stopwatch.h"
-#include "robot_client/site/profile.h"
 
 namespace errand::client {
 

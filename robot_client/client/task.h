@@ -5,7 +5,7 @@
 #include <stdexcept>
 #include <string>
 
-#include "robot_client/protocol/message.h"
+#include "drivers/protocol/message.h"
 
 namespace errand::client {
 

@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "core/grid/occupancy_grid.h"
+#include "lib/grid/occupancy_grid.h"
 
 namespace errand::navigation {
 

@@ -4,9 +4,9 @@
 #include <string>
 #include <vector>
 
+#include "robot_client/api/floor_map.h"
 #include "robot_client/client/robot.h"
 #include "robot_client/navigation/traffic.h"
-#include "robot_client/site/floor_map.h"
 
 namespace errand::navigation {
 

@@ -2,7 +2,7 @@
 
 #include <cstddef>
 
-#include "core/base/geometry.h"
+#include "lib/base/geometry.h"
 
 // How the client gets along a planned path: leg by leg, round obstacles and past other robots.
 namespace errand::navigation {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "core/base/wkb.h"
+#include "lib/base/wkb.h"
 
 namespace errand::navigation {
 namespace {

@@ -5,9 +5,9 @@
 #include <string>
 #include <vector>
 
-#include "core/grid/occupancy_grid.h"
+#include "lib/grid/occupancy_grid.h"
+#include "robot_client/api/floor_map.h"
 #include "robot_client/client/robot.h"
-#include "robot_client/site/floor_map.h"
 
 namespace errand::navigation {
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/base/wkb.h"
+#include "lib/base/wkb.h"
 
 namespace errand::navigation {
 

@@ -1,6 +1,6 @@
 #include "robot_client/navigation/trip.h"
 
-#include "core/base/wkb.h"
+#include "lib/base/wkb.h"
 
 namespace errand::navigation {
 namespace {

@@ -3,8 +3,8 @@
 
 #include <array>
 
+#include "lib/program/process.h"
 #include "robot_client/client/driver_process.h"
-#include "robot_client/program/process.h"
 #include "robot_client/tasks/standard_tasks.h"
 #include "robot_client/tasks/task_loop.h"
 

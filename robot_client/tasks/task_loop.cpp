@@ -4,8 +4,8 @@
 
 #include <cstdio>
 
-#include "core/base/error.h"
-#include "robot_client/program/process.h"
+#include "lib/base/error.h"
+#include "lib/program/process.h"
 
 namespace errand::client {
 namespace {

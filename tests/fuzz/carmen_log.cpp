@@ -1,7 +1,7 @@
 // Any text is either refused with an Error or read as scans that are fit to store and to match.
 // clang-format off
 // sources: cli/formats/carmen_log.cpp cli/io/file.cpp cli/io/words.cpp cli/io/encoding.cpp cli/io/code_page.cpp cli/io/console.cpp
-// sources: extension/core/mapping/scan.cpp extension/core/mapping/surface.cpp extension/core/mapping/sonar_model.cpp
+// sources: lib/mapping/scan.cpp lib/mapping/surface.cpp lib/mapping/sonar_model.cpp
 // libraries: fmt icu-uc zlib
 // clang-format on
 #include "cli/formats/carmen_log.h"
@@ -9,8 +9,8 @@
 #include <cstdint>
 #include <cstdlib>
 
-#include "core/base/error.h"
-#include "core/mapping/surface.h"
+#include "lib/base/error.h"
+#include "lib/mapping/surface.h"
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   errand::cli::CarmenLog log;

@@ -2,8 +2,8 @@
 // clang-format off
 // sources: cli/io/code_page.cpp cli/io/console.cpp cli/io/decimal.cpp cli/io/document*.cpp cli/io/encoding.cpp
 // sources: cli/io/file.cpp cli/io/json.cpp cli/io/words.cpp cli/io/yaml.cpp cli/formats/geojson.cpp
-// sources: cli/formats/lanes.cpp cli/formats/route_graph.cpp cli/formats/rmf/*.cpp extension/core/base/geometry.cpp
-// sources: extension/core/grid/occupancy_grid.cpp extension/core/grid/raster.cpp
+// sources: cli/formats/lanes.cpp cli/formats/route_graph.cpp cli/formats/rmf/*.cpp lib/base/geometry.cpp
+// sources: lib/grid/occupancy_grid.cpp lib/grid/raster.cpp
 // libraries: fmt icu-uc zlib yaml-cpp
 // clang-format on
 #include <cstdint>

@@ -1,17 +1,17 @@
 // Any text is either refused with an Error or read as a sketch that prints, reads back and draws.
 // clang-format off
-// sources: extension/core/sketch/sketch*.cpp extension/core/sketch/glyphs.cpp extension/core/sketch/tokens.cpp
-// sources: extension/core/sketch/parser.cpp extension/core/sketch/drawing_reader.cpp extension/core/sketch/layout.cpp
-// sources: extension/core/sketch/printer.cpp extension/core/sketch/picture.cpp extension/core/sketch/route.cpp
+// sources: lib/sketch/sketch*.cpp lib/sketch/glyphs.cpp lib/sketch/tokens.cpp
+// sources: lib/sketch/parser.cpp lib/sketch/drawing_reader.cpp lib/sketch/layout.cpp
+// sources: lib/sketch/printer.cpp lib/sketch/picture.cpp lib/sketch/route.cpp
 // libraries: fmt icu-uc
 // clang-format on
 #include <cstdint>
 #include <cstdlib>
 
-#include "core/base/error.h"
-#include "core/sketch/parser.h"
-#include "core/sketch/picture.h"
-#include "core/sketch/printer.h"
+#include "lib/base/error.h"
+#include "lib/sketch/parser.h"
+#include "lib/sketch/picture.h"
+#include "lib/sketch/printer.h"
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   using namespace errand::sketch;

@@ -2,7 +2,7 @@
 // clang-format off
 // sources: cli/io/code_page.cpp cli/io/console.cpp cli/io/csv*.cpp cli/io/decimal.cpp cli/io/encoding.cpp
 // sources: cli/io/file.cpp cli/io/words.cpp cli/formats/points.cpp cli/formats/moving_ai.cpp
-// sources: extension/core/grid/occupancy_grid.cpp
+// sources: lib/grid/occupancy_grid.cpp
 // libraries: fmt icu-uc zlib
 // clang-format on
 #include <cstdint>

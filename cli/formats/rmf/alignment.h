@@ -6,7 +6,7 @@
 #include <string>
 
 #include "cli/io/document.h"
-#include "core/base/geometry.h"
+#include "lib/base/geometry.h"
 
 namespace errand::cli::rmf {
 

@@ -7,7 +7,7 @@
 
 #include "cli/formats/lanes.h"
 #include "cli/io/document.h"
-#include "core/base/geometry.h"
+#include "lib/base/geometry.h"
 
 // A *.building.yaml of Open-RMF's traffic editor, in metres and in one frame for all levels.
 namespace errand::cli::rmf {

@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "cli/io/console.h"
-#include "core/grid/raster.h"
+#include "lib/grid/raster.h"
 
 namespace errand::cli::rmf {
 namespace {

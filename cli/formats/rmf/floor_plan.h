@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "cli/formats/rmf/building.h"
-#include "core/grid/occupancy_grid.h"
+#include "lib/grid/occupancy_grid.h"
 
 namespace errand::cli::rmf {
 

@@ -5,12 +5,12 @@
 #include <algorithm>
 #include <set>
 
-#include "core/base/cancel.h"
-#include "core/base/error.h"
-#include "core/drawing/floor_picture.h"
 #include "functions/grid/stored_grid.h"
 #include "functions/world/names.h"
 #include "functions/world/places.h"
+#include "lib/base/cancel.h"
+#include "lib/base/error.h"
+#include "lib/drawing/floor_picture.h"
 #include "pg/call.h"
 
 namespace errand::functions {

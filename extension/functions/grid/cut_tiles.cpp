@@ -4,12 +4,12 @@
 
 #include <algorithm>
 
-#include "core/base/cancel.h"
-#include "core/base/error.h"
-#include "core/grid/tile_cutter.h"
 #include "functions/grid/stored_grid.h"
 #include "functions/world/names.h"
 #include "functions/world/places.h"
+#include "lib/base/cancel.h"
+#include "lib/base/error.h"
+#include "lib/grid/tile_cutter.h"
 #include "pg/call.h"
 
 namespace errand::functions {

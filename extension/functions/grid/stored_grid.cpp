@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
-#include "core/base/error.h"
 #include "functions/world/names.h"
+#include "lib/base/error.h"
 #include "pg/call.h"
 #include "pg/query.h"
 

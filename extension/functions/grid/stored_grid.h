@@ -3,8 +3,8 @@
 #include <functional>
 #include <optional>
 
-#include "core/grid/tile.h"
-#include "core/world/place.h"
+#include "lib/grid/tile.h"
+#include "lib/world/place.h"
 
 // Reads a floor's grid from its tiles.
 namespace errand::functions {

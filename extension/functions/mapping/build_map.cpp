@@ -2,11 +2,11 @@
 
 #include <chrono>
 
-#include "core/base/cancel.h"
-#include "core/base/error.h"
-#include "core/mapping/map_drawing.h"
 #include "functions/mapping/stored_scans.h"
 #include "functions/world/names.h"
+#include "lib/base/cancel.h"
+#include "lib/base/error.h"
+#include "lib/mapping/map_drawing.h"
 #include "pg/call.h"
 
 namespace errand::functions {

@@ -2,10 +2,10 @@
 
 #include <utility>
 
-#include "core/base/error.h"
-#include "core/mapping/odometry_tracker.h"
 #include "functions/mapping/stored_scans.h"
 #include "functions/world/names.h"
+#include "lib/base/error.h"
+#include "lib/mapping/odometry_tracker.h"
 #include "pg/call.h"
 
 namespace errand::functions {

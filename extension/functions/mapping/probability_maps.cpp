@@ -1,9 +1,9 @@
 #include <fmt/core.h>
 
-#include "core/base/error.h"
-#include "core/mapping/map_drawing.h"
 #include "functions/mapping/stored_scans.h"
 #include "functions/world/names.h"
+#include "lib/base/error.h"
+#include "lib/mapping/map_drawing.h"
 #include "pg/call.h"
 
 namespace errand::functions {

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "core/base/error.h"
+#include "lib/base/error.h"
 
 namespace errand::functions {
 namespace {

@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "core/mapping/mapper.h"
-#include "core/world/place.h"
+#include "lib/mapping/mapper.h"
+#include "lib/world/place.h"
 #include "pg/query.h"
 
 namespace errand::functions {

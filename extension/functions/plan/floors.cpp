@@ -2,9 +2,9 @@
 
 #include <fmt/format.h>
 
-#include "core/base/error.h"
 #include "functions/grid/stored_grid.h"
 #include "functions/world/places.h"
+#include "lib/base/error.h"
 #include "pg/cache.h"
 #include "pg/call.h"
 

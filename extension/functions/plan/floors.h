@@ -4,7 +4,7 @@
 #include <memory>
 #include <string>
 
-#include "core/plan/site.h"
+#include "lib/plan/site.h"
 
 // The compiled forms of floors, from the cache.
 namespace errand::functions {

@@ -2,11 +2,11 @@
 
 #include <fmt/core.h>
 
-#include "core/base/cancel.h"
-#include "core/base/error.h"
 #include "functions/grid/stored_grid.h"
 #include "functions/plan/floors.h"
 #include "functions/world/names.h"
+#include "lib/base/cancel.h"
+#include "lib/base/error.h"
 #include "pg/call.h"
 #include "pg/query.h"
 

@@ -1,10 +1,10 @@
 // Planning over the network of places.
 
-#include "core/graph/router.h"
-#include "core/plan/doorway.h"
 #include "functions/plan/floors.h"
 #include "functions/world/names.h"
 #include "functions/world/places.h"
+#include "lib/graph/router.h"
+#include "lib/plan/doorway.h"
 #include "pg/cache.h"
 #include "pg/call.h"
 

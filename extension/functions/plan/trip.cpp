@@ -2,10 +2,10 @@
 
 #include <fmt/core.h>
 
-#include "core/plan/diagnosis.h"
 #include "functions/tags/tag_journey.h"
 #include "functions/tags/tag_surface.h"
 #include "functions/world/places.h"
+#include "lib/plan/diagnosis.h"
 
 namespace errand::functions {
 namespace {

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "core/plan/fetch.h"
 #include "functions/plan/floors.h"
 #include "functions/world/names.h"
+#include "lib/plan/fetch.h"
 #include "pg/call.h"
 
 namespace errand::functions {

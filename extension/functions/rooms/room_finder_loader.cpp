@@ -2,9 +2,9 @@
 
 #include <fmt/core.h>
 
-#include "core/base/cancel.h"
-#include "core/base/error.h"
 #include "errand_version.h"
+#include "lib/base/cancel.h"
+#include "lib/base/error.h"
 #include "pg/module.h"
 
 namespace errand::functions {

@@ -5,13 +5,13 @@
 #include <set>
 #include <unordered_map>
 
-#include "core/base/error.h"
-#include "core/rooms/door_match.h"
-#include "core/rooms/footprints.h"
 #include "functions/grid/stored_grid.h"
 #include "functions/rooms/room_finder_loader.h"
 #include "functions/world/names.h"
 #include "functions/world/places.h"
+#include "lib/base/error.h"
+#include "lib/rooms/door_match.h"
+#include "lib/rooms/footprints.h"
 #include "pg/call.h"
 
 namespace errand::functions {

@@ -2,11 +2,11 @@
 
 #include <algorithm>
 
-#include "core/grid/raster.h"
-#include "core/search/sites.h"
 #include "functions/grid/stored_grid.h"
 #include "functions/tags/tag_surface.h"
 #include "functions/world/places.h"
+#include "lib/grid/raster.h"
+#include "lib/search/sites.h"
 
 namespace errand::functions {
 namespace {

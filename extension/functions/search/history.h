@@ -3,9 +3,9 @@
 #include <map>
 #include <memory>
 
-#include "core/search/spots.h"
-#include "core/world/floor_layout.h"
 #include "functions/world/names.h"
+#include "lib/search/spots.h"
+#include "lib/world/floor_layout.h"
 
 namespace errand::functions {
 

@@ -1,13 +1,13 @@
 #include <algorithm>
 
-#include "core/base/error.h"
-#include "core/search/map_legs.h"
-#include "core/search/straight_legs.h"
-#include "core/search/tag_legs.h"
 #include "functions/plan/floors.h"
 #include "functions/search/history.h"
 #include "functions/tags/tag_surface.h"
 #include "functions/world/places.h"
+#include "lib/base/error.h"
+#include "lib/search/map_legs.h"
+#include "lib/search/straight_legs.h"
+#include "lib/search/tag_legs.h"
 #include "pg/call.h"
 
 namespace errand::functions {

@@ -4,9 +4,9 @@
 
 #include <algorithm>
 
-#include "core/base/error.h"
-#include "core/base/similar_names.h"
-#include "core/sketch/glyphs.h"
+#include "lib/base/error.h"
+#include "lib/base/similar_names.h"
+#include "lib/sketch/glyphs.h"
 #include "pg/query.h"
 
 namespace errand::functions {

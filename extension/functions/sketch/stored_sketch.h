@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "core/sketch/sketch.h"
+#include "lib/sketch/sketch.h"
 
 namespace errand::functions {
 

@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "core/plan/journey.h"
+#include "lib/plan/journey.h"
 
 namespace errand::functions {
 

@@ -1,11 +1,11 @@
-#include "core/base/error.h"
-#include "core/tags/drive_route.h"
-#include "core/tags/surface_scene.h"
 #include "functions/grid/stored_grid.h"
 #include "functions/tags/tag_journey.h"
 #include "functions/tags/tag_surface.h"
 #include "functions/world/names.h"
 #include "functions/world/places.h"
+#include "lib/base/error.h"
+#include "lib/tags/drive_route.h"
+#include "lib/tags/surface_scene.h"
 #include "pg/call.h"
 
 namespace errand::functions {

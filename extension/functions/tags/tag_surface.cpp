@@ -4,12 +4,12 @@
 
 #include <algorithm>
 
-#include "core/base/error.h"
-#include "core/tags/drive_route.h"
-#include "core/tags/surface_scene.h"
 #include "functions/grid/stored_grid.h"
 #include "functions/world/names.h"
 #include "functions/world/places.h"
+#include "lib/base/error.h"
+#include "lib/tags/drive_route.h"
+#include "lib/tags/surface_scene.h"
 #include "pg/cache.h"
 
 namespace errand::functions {

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "core/tags/tag_stands.h"
+#include "lib/tags/tag_stands.h"
 
 // The tags of a floor or a table top and what is in a robot's way there, compiled and cached.
 namespace errand::functions {

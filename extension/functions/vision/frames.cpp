@@ -1,6 +1,6 @@
 // From raw pixels to what each method keeps of them.
-#include "core/vision/borders.h"
-#include "core/vision/descriptor.h"
+#include "lib/vision/borders.h"
+#include "lib/vision/descriptor.h"
 #include "pg/call.h"
 
 namespace errand::functions {

@@ -1,10 +1,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/base/cancel.h"
-#include "core/base/error.h"
-#include "core/vision/matcher.h"
 #include "functions/vision/stored_routes.h"
+#include "lib/base/cancel.h"
+#include "lib/base/error.h"
+#include "lib/vision/matcher.h"
 #include "pg/call.h"
 
 namespace errand::functions {

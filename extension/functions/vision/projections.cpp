@@ -2,9 +2,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/base/cancel.h"
-#include "core/base/error.h"
 #include "functions/vision/stored_routes.h"
+#include "lib/base/cancel.h"
+#include "lib/base/error.h"
 #include "pg/call.h"
 
 namespace errand::functions {

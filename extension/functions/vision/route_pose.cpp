@@ -1,8 +1,8 @@
 #include <cmath>
 
-#include "core/base/error.h"
-#include "core/vision/stance.h"
 #include "functions/vision/stored_routes.h"
+#include "lib/base/error.h"
+#include "lib/vision/stance.h"
 #include "pg/call.h"
 #include "pg/query.h"
 

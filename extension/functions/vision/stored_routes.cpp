@@ -4,8 +4,8 @@
 
 #include <deque>
 
-#include "core/base/error.h"
-#include "core/base/similar_names.h"
+#include "lib/base/error.h"
+#include "lib/base/similar_names.h"
 #include "pg/cache.h"
 #include "pg/call.h"
 #include "pg/query.h"

@@ -5,10 +5,10 @@
 #include <string>
 #include <vector>
 
-#include "core/base/geometry.h"
-#include "core/vision/appearance.h"
-#include "core/vision/probe_window.h"
-#include "core/vision/projection.h"
+#include "lib/base/geometry.h"
+#include "lib/vision/appearance.h"
+#include "lib/vision/probe_window.h"
+#include "lib/vision/projection.h"
 
 namespace errand::functions {
 

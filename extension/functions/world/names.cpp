@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <map>
 
-#include "core/base/error.h"
-#include "core/base/similar_names.h"
 #include "functions/world/places.h"
+#include "lib/base/error.h"
+#include "lib/base/similar_names.h"
 #include "pg/cache.h"
 #include "pg/call.h"
 #include "pg/index_scans.h"

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "core/world/place.h"
+#include "lib/world/place.h"
 
 // Turns the names that users write into rows. An unknown or ambiguous name throws, with a hint.
 namespace errand::functions {

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <unordered_set>
 
-#include "core/base/error.h"
+#include "lib/base/error.h"
 #include "pg/cache.h"
 #include "pg/index_scans.h"
 

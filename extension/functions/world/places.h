@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "core/world/floor_layout.h"
-#include "core/world/place.h"
+#include "lib/world/floor_layout.h"
+#include "lib/world/place.h"
 #include "pg/query.h"
 
 // Reads places, links and robots from their tables.

@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "core/mapping/odometry_tracker.h"
+#include "lib/mapping/odometry_tracker.h"
 #include "robot_client/client/driver.h"
 
 namespace errand::client {

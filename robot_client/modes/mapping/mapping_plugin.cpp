@@ -1,4 +1,4 @@
-#include "core/mapping/scan.h"
+#include "lib/mapping/scan.h"
 #include "robot_client/modes/mapping/calibrated_driver.h"
 #include "robot_client/modes/mapping/scanning_run.h"
 

@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <random>
 
-#include "core/base/error.h"
-#include "core/mapping/exploration.h"
-#include "robot_client/program/process.h"
+#include "lib/base/error.h"
+#include "lib/program/process.h"
+#include "robot_client/modes/mapping/exploration.h"
 
 namespace errand::client {
 namespace {

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "core/base/wkb.h"
+#include "lib/base/wkb.h"
 #include "robot_client/modes/tags/tag_reader.h"
 
 namespace errand::client {

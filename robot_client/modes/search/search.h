@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "core/search/sweep.h"
 #include "robot_client/client/robot.h"
+#include "robot_client/modes/search/sweep.h"
 
 namespace errand::client {
 

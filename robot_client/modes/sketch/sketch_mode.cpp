@@ -1,8 +1,8 @@
 // A robot that put_on_sketch has put on a sketch does its tasks by landmarks alone.
 #include <fmt/core.h>
 
+#include "robot_client/api/sketches.h"
 #include "robot_client/modes/sketch/sketch_trip.h"
-#include "robot_client/site/sketches.h"
 
 namespace errand::client {
 namespace {

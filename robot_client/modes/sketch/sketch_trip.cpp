@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "core/sketch/trip.h"
-#include "robot_client/site/sketches.h"
+#include "robot_client/api/sketches.h"
+#include "robot_client/modes/sketch/trip.h"
 
 namespace errand::client {
 namespace {

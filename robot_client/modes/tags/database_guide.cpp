@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "core/base/wkb.h"
+#include "lib/base/wkb.h"
 
 namespace errand::client {
 namespace {

@@ -4,8 +4,8 @@
 #include <string>
 #include <unordered_map>
 
-#include "core/tags/pilot.h"
 #include "robot_client/client/robot.h"
+#include "robot_client/modes/tags/pilot.h"
 
 namespace errand::client {
 

@@ -1,7 +1,7 @@
 // errand-robot --tags: a robot that can only turn, advance and read tags.
 #include <fmt/core.h>
 
-#include "core/base/wkb.h"
+#include "lib/base/wkb.h"
 #include "robot_client/modes/tags/database_guide.h"
 #include "robot_client/modes/tags/tag_reader.h"
 

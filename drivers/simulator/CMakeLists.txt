@@ -1,0 +1,1 @@
+add_program(errand-simulator robot errand_driver errand-robot-parts)

@@ -1,0 +1,144 @@
+#include "lib/graph/network.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "lib/base/cancel.h"
+#include "lib/base/error.h"
+
+namespace errand::graph {
+
+using world::Kind;
+
+void Network::add_place(const world::Place& place) {
+  place_ids_.push_back(place.id);
+  parent_ids_.push_back(place.parent);
+  vertices_.push_back({place.id, place.id, place.name, place.kind, kNone, kNone, place.closed,
+                       world::middle_of(place), place.z_min, place.wait_cost, place.ride_cost});
+}
+
+Network::Index Network::index_of(Id place) const {
+  const auto found = std::ranges::lower_bound(place_ids_, place);
+  return found != place_ids_.end() && *found == place ? static_cast<Index>(found - place_ids_.begin())
+                                                      : kNone;
+}
+
+void Network::inherit_from_parents() {
+  for (size_t i = 0; i < parent_ids_.size(); ++i) {
+    poll_cancel();
+    vertices_[i].parent = parent_ids_[i] ? index_of(*parent_ids_[i]) : kNone;
+  }
+  for (Index i = 0; i < parent_ids_.size(); ++i) {
+    Vertex& vertex = vertices_[i];
+    size_t depth = 0;
+    for (Index above = i; above != kNone; above = vertices_[above].parent) {
+      poll_cancel();
+      if (++depth > vertices_.size())
+        throw Error(Fault::damaged_data, fmt::format("place \"{}\" is inside itself", vertex.name));
+      vertex.closed |= vertices_[above].closed;
+      if (vertices_[above].kind == Kind::floor) vertex.floor = above;
+    }
+  }
+  parent_ids_ = {};
+}
+
+Network::Index Network::stop_of(Index lift, Index floor, Id link) {
+  std::vector<Index>& stops = stops_[lift];
+  const auto found = std::ranges::find(stops, floor, [&](Index stop) { return vertices_[stop].floor; });
+  if (found != stops.end()) return *found;
+  if (stops.empty()) {
+    stops.push_back(lift);
+  } else {
+    stops.push_back(static_cast<Index>(vertices_.size()));
+    vertices_.push_back(vertices_[lift]);
+    vertices_.back().id = -link;
+  }
+  vertices_[stops.back()].floor = floor;
+  return stops.back();
+}
+
+void Network::add_link(const world::Link& link) {
+  if (!parent_ids_.empty()) inherit_from_parents();
+  Index a = index_of(link.a);
+  Index b = index_of(link.b);
+  if (a == kNone || b == kNone) return;
+  const auto at_landing = [&](Index end, Index other) {
+    const bool spans_floors =
+        vertices_[end].kind == Kind::lift && (vertices_[end].floor == kNone || stops_.contains(end));
+    return spans_floors && vertices_[other].floor != kNone ? stop_of(end, vertices_[other].floor, link.id)
+                                                           : end;
+  };
+  a = at_landing(a, b);
+  b = at_landing(b, a);
+
+  const Vertex& from = vertices_[a];
+  const Vertex& to = vertices_[b];
+  double way = world::geometric_cost(link, from.middle, to.middle);
+  if (from.floor != to.floor && from.floor != kNone && to.floor != kNone) {
+    const double rise = std::abs(vertices_[from.floor].elevation - vertices_[to.floor].elevation);
+    const Vertex& lift = from.kind == Kind::lift ? from : to;
+    way = lift.kind == Kind::lift ? lift.ride_cost * rise : std::max(rise, 1.0);
+  }
+  const auto cost_into = [&](const Vertex& end, const Vertex& other) {
+    return link.cost.value_or(way + (end.kind == Kind::lift && other.kind != Kind::lift ? end.wait_cost : 0));
+  };
+  edges_.push_back({link.id, a, b, cost_into(to, from), link.one_way ? -1 : cost_into(from, to), link.closed,
+                    world::stated_crossing(link), link.width.value_or(HUGE_VAL), link.lane_graph});
+}
+
+void Network::add_rides() {
+  std::vector<Index> lifts;
+  lifts.reserve(stops_.size());
+  for (const auto& [lift, stops] : stops_) lifts.push_back(lift);
+  std::ranges::sort(lifts);
+  Id ride = 0;
+  for (const Index lift : lifts) {
+    std::vector<Index>& stops = stops_[lift];
+    const auto elevation = [&](Index stop) { return vertices_[vertices_[stop].floor].elevation; };
+    std::ranges::stable_sort(stops, {}, elevation);
+    for (size_t i = 1; i < stops.size(); ++i) {
+      const double cost = vertices_[lift].ride_cost * (elevation(stops[i]) - elevation(stops[i - 1]));
+      edges_.push_back(
+          {--ride, stops[i - 1], stops[i], cost, cost, false, std::nullopt, HUGE_VAL, std::nullopt});
+    }
+  }
+}
+
+void Network::build_arcs() {
+  const auto for_each_arc = [&](auto visit) {
+    for (Index i = 0; i < edges_.size(); ++i) {
+      poll_cancel();
+      const Edge& edge = edges_[i];
+      linked_[edge.a] = linked_[edge.b] = true;
+      if (edge.closed || vertices_[edge.a].closed || vertices_[edge.b].closed) continue;
+      visit(edge.a, Arc{edge.forward, edge.b, i});
+      if (edge.backward >= 0) visit(edge.b, Arc{edge.backward, edge.a, i});
+    }
+  };
+  linked_.resize(vertices_.size());
+  first_arc_.resize(vertices_.size() + 1);
+  for_each_arc([&](Index from, const Arc&) { ++first_arc_[from + 1]; });
+  for (size_t i = 1; i < first_arc_.size(); ++i) first_arc_[i] += first_arc_[i - 1];
+  arcs_.resize(first_arc_.back());
+  std::vector<Index> next = first_arc_;
+  for_each_arc([&](Index from, const Arc& arc) { arcs_[next[from]++] = arc; });
+}
+
+void Network::finish() {
+  if (!parent_ids_.empty()) inherit_from_parents();
+  add_rides();
+  build_arcs();
+}
+
+std::vector<Network::Index> Network::vertices_of(Index place) const {
+  const auto found = stops_.find(place);
+  return found != stops_.end() ? found->second : std::vector<Index>{place};
+}
+
+size_t Network::bytes() const {
+  return vertices_.size() * (sizeof(Vertex) + sizeof(Id) + sizeof(Index)) + edges_.size() * sizeof(Edge) +
+         arcs_.size() * sizeof(Arc);
+}
+
+}  // namespace errand::graph

@@ -1,0 +1,87 @@
+#pragma once
+
+#include <span>
+#include <unordered_map>
+#include <vector>
+
+#include "lib/world/place.h"
+
+namespace errand::graph {
+
+using world::Id;
+
+// All places and links as one directed graph. A lift that spans floors gets a vertex for each of them,
+// so that a ride can cost by its height.
+class Network {
+ public:
+  using Index = uint32_t;
+  static constexpr Index kNone = UINT32_MAX;
+
+  struct Vertex {
+    // The place's id. A lift's further stops have the negated id of their first link.
+    Id id = 0;
+    Id place = 0;
+    std::string name;
+    world::Kind kind = world::Kind::room;
+    Index parent = kNone;
+    Index floor = kNone;
+    bool closed = false;  // itself or through a parent
+    std::optional<Point> middle;
+    double elevation = 0;
+    double wait_cost = 0;
+    double ride_cost = 0;
+  };
+
+  // A link, or with a negative id a ride between two stops of a lift.
+  struct Edge {
+    Id id = 0;
+    Index a = 0;
+    Index b = 0;
+    double forward = 0;
+    double backward = 0;  // negative if one-way
+    bool closed = false;
+    std::optional<Point> crossing;
+    double width = HUGE_VAL;
+    std::optional<int> lane_graph;
+  };
+
+  struct Arc {
+    double cost;
+    Index to;
+    Index edge;
+  };
+
+  // Add all places, then all links, then finish. Their order must be that of their ids.
+  void add_place(const world::Place& place);
+  void add_link(const world::Link& link);
+  void finish();
+
+  const std::vector<Vertex>& vertices() const { return vertices_; }
+  const std::vector<Edge>& edges() const { return edges_; }
+  // Without closed links, or links into closed places.
+  std::span<const Arc> arcs_from(Index vertex) const {
+    return std::span(arcs_).subspan(first_arc_[vertex], first_arc_[vertex + 1] - first_arc_[vertex]);
+  }
+  Index index_of(Id place) const;
+  // One vertex, or all the stops of a lift.
+  std::vector<Index> vertices_of(Index place) const;
+  bool has_links(Index vertex) const { return linked_[vertex]; }
+  size_t bytes() const;
+
+ private:
+  void inherit_from_parents();
+  Index stop_of(Index lift, Index floor, Id link);
+  void add_rides();
+  void build_arcs();
+
+  std::vector<Vertex> vertices_;
+  std::vector<std::optional<Id>> parent_ids_;
+  std::vector<Id> place_ids_;
+  std::vector<Edge> edges_;
+  std::unordered_map<Index, std::vector<Index>> stops_;
+  std::vector<Index> first_arc_;
+  std::vector<Arc> arcs_;
+  std::vector<bool> linked_;
+};
+
+}  // namespace errand::graph

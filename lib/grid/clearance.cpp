@@ -1,0 +1,170 @@
+#include "lib/grid/clearance.h"
+
+#include "lib/base/large_vector.h"
+
+namespace errand::grid {
+namespace {
+
+double squared_distance_to_cell(Point p, int x, int y) {
+  const double dx = std::max({x - p.x, p.x - (x + 1), 0.0});
+  const double dy = std::max({y - p.y, p.y - (y + 1), 0.0});
+  return dx * dx + dy * dy;
+}
+
+// For a segment that does not enter the cell, the nearest pair includes an end or a corner.
+double squared_distance_to_cell(Point a, Point b, int x, int y) {
+  double least = std::min(squared_distance_to_cell(a, x, y), squared_distance_to_cell(b, x, y));
+  for (const int corner_x : {x, x + 1}) {
+    for (const int corner_y : {y, y + 1}) {
+      const Point corner{static_cast<double>(corner_x), static_cast<double>(corner_y)};
+      const Point offset = nearest_on_segment(corner, a, b) - corner;
+      least = std::min(least, dot(offset, offset));
+    }
+  }
+  return least;
+}
+
+// For each cell of the band, the cells up or down to the nearest closed one.
+std::vector<uint16_t> vertical_gaps(const BitGrid& open, const Rect& band, int reach) {
+  std::vector<uint16_t> gaps = large_vector<uint16_t>(band.size(), UINT16_MAX);
+  std::vector<uint16_t> gap(band.width());
+  const auto sweep = [&](int from, int to, int step) {
+    const bool at_border = from - step < 0 || from - step >= open.height();
+    std::fill(gap.begin(), gap.end(), at_border ? 0 : reach);
+    for (int y = from; y != to; y += step) {
+      poll_cancel();
+      for (uint16_t& each : gap) ++each;
+      for (int x = open.closed_from(band.x0, y); x < band.x1;) {
+        const int end = std::min(open.open_from(x, y), band.x1);
+        std::fill(gap.data() + (x - band.x0), gap.data() + (end - band.x0), 0);
+        x = open.closed_from(end, y);
+      }
+      if (y < band.y0 || y >= band.y1) continue;
+      uint16_t* row = &gaps[band.index({band.x0, y})];
+      for (size_t i = 0; i < gap.size(); ++i) row[i] = std::min(row[i], gap[i]);
+    }
+  };
+  sweep(std::max(band.y0 - reach, 0), band.y1, 1);
+  sweep(std::min(band.y1 + reach, open.height()) - 1, band.y0 - 1, -1);
+  return gaps;
+}
+
+// The lower envelope of parabolas that stand on the borders between columns, in half cells.
+class BorderEnvelope {
+ public:
+  void clear() {
+    parabolas_.clear();
+    lowest_ = 0;
+  }
+
+  void add(int64_t position, int64_t height) {
+    const Parabola added{position, height + position * position};
+    while (parabolas_.size() >= 2) {
+      const Parabola& middle = parabolas_.back();
+      const Parabola& left = parabolas_[parabolas_.size() - 2];
+      if ((middle.lifted - left.lifted) * (added.position - middle.position) <
+          (added.lifted - middle.lifted) * (middle.position - left.position)) {
+        break;
+      }
+      parabolas_.pop_back();
+    }
+    parabolas_.push_back(added);
+  }
+
+  // Ask from left to right.
+  int64_t at(int64_t position) {
+    if (parabolas_.empty()) return INT64_MAX;
+    const auto value = [&](size_t i) {
+      return parabolas_[i].lifted + position * (position - 2 * parabolas_[i].position);
+    };
+    while (lowest_ + 1 < parabolas_.size() && value(lowest_ + 1) <= value(lowest_)) ++lowest_;
+    return value(lowest_);
+  }
+
+ private:
+  struct Parabola {
+    int64_t position;
+    int64_t lifted;  // its height plus its position squared
+  };
+  std::vector<Parabola> parabolas_;
+  size_t lowest_ = 0;
+};
+
+int64_t quadrupled_square(int gap) {
+  return gap == 0 ? 0 : int64_t{2 * gap - 1} * (2 * gap - 1);
+}
+
+}  // namespace
+
+double clearance(const BitGrid& open, Point a, Point b, double limit) {
+  if (a.y > b.y) std::swap(a, b);
+  const double to_border =
+      std::min({a.x, b.x, a.y, open.width() - a.x, open.width() - b.x, open.height() - b.y});
+  if (!(to_border > 0)) return 0;
+  double least = std::min(limit, to_border);
+
+  // Along a row the distance grows both ways from where the segment is nearest, so only the first
+  // closed cell to each side counts.
+  const double slope = b.y > a.y ? (b.x - a.x) / (b.y - a.y) : 0;
+  const double spread = std::sqrt(1 + slope * slope);
+  for (int y = std::max(0, static_cast<int>(a.y - least)); y < open.height() && y < b.y + least; ++y) {
+    const double from = y <= a.y ? a.x : y >= b.y ? b.x : a.x + (y - a.y) * slope;
+    const double to = y + 1 >= b.y ? b.x : y + 1 <= a.y ? a.x : a.x + (y + 1 - a.y) * slope;
+    const bool level = a.y == b.y;
+    const double left = level ? std::min(a.x, b.x) : std::min(from, to);
+    const double right = level ? std::max(a.x, b.x) : std::max(from, to);
+    const int first = std::min(static_cast<int>(left), open.width() - 1);
+    const int ahead = open.closed_from(first, y);
+    if (ahead <= right && y <= b.y && y + 1 >= a.y) return 0;
+    for (const int x : {ahead, open.closed_back_from(first, y)}) {
+      if (x - right > least * spread || left - (x + 1) > least * spread) continue;
+      least = std::min(least, std::sqrt(squared_distance_to_cell(a, b, x, y)));
+    }
+  }
+  return least;
+}
+
+double clearance(const BitGrid& open, std::span<const Point> line) {
+  // The corners are where a path comes closest as a rule, and a tight limit makes the rest cheap.
+  double least = HUGE_VAL;
+  for (const Point corner : line) {
+    poll_cancel();
+    least = clearance(open, corner, corner, least);
+  }
+  for (size_t i = 1; i < line.size(); ++i) {
+    poll_cancel();
+    least = clearance(open, line[i - 1], line[i], least);
+  }
+  return least;
+}
+
+void distance_transform(const BitGrid& open, const Rect& rect, int reach, const DistanceRowVisitor& visit) {
+  reach = std::min(reach, kMaxSide) + 1;
+  const int band_rows = std::max(256, 2 * reach);
+  const Rect around = rect.grown(reach).within(open.rect());
+  BorderEnvelope envelope;
+  std::vector<int64_t> squares(rect.width());
+  for (int y0 = rect.y0; y0 < rect.y1; y0 += band_rows) {
+    const Rect band{around.x0, y0, around.x1, std::min(y0 + band_rows, rect.y1)};
+    const std::vector<uint16_t> gaps = vertical_gaps(open, band, reach);
+    for (int y = band.y0; y < band.y1; ++y) {
+      poll_cancel();
+      const uint16_t* row = &gaps[band.index({band.x0, y})];
+      envelope.clear();
+      if (band.x0 == 0) envelope.add(0, 0);
+      for (int i = 1; i < band.width(); ++i) {
+        // Between equal columns, each is nearer to its own closed cell than to the other's.
+        if (row[i - 1] != row[i])
+          envelope.add(2 * (band.x0 + i), quadrupled_square(std::min(row[i - 1], row[i])));
+      }
+      if (band.x1 == open.width()) envelope.add(2 * band.x1, 0);
+      for (int x = rect.x0; x < rect.x1; ++x) {
+        const int gap = row[x - band.x0];
+        squares[x - rect.x0] = gap == 0 ? 0 : std::min(quadrupled_square(gap), envelope.at(2 * x + 1));
+      }
+      visit(y, squares);
+    }
+  }
+}
+
+}  // namespace errand::grid

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <vector>
+
+#include "lib/mapping/survey.h"
+
+namespace errand::mapping {
+
+struct Loops {
+  std::vector<Tie> ties;  // between scanning points that are far apart in the log, or in different runs
+  size_t rejected = 0;    // matches that were found and judged false
+};
+
+// Finds where robots came to ground that had been seen before, and bends the tracked poses to fit.
+// `steps` are the matches that track() gave.
+Loops close_loops(Survey& survey, const std::vector<Tie>& steps, const Progress& progress);
+
+}  // namespace errand::mapping

@@ -1,0 +1,106 @@
+#include "lib/mapping/mapper.h"
+
+#include <algorithm>
+#include <numeric>
+
+#include "lib/base/cancel.h"
+#include "lib/base/error.h"
+#include "lib/mapping/loop_closing.h"
+#include "lib/mapping/refinement.h"
+#include "lib/mapping/tracking.h"
+
+namespace errand::mapping {
+namespace {
+
+// The largest standard errors at which an estimate is still given.
+constexpr double kUsefulSlipError = 0.025;
+constexpr double kUsefulCurvatureError = 0.02;
+constexpr size_t kLeastMatches = 5;
+constexpr double kAgreesBelow = 16;  // chi-square
+
+// Scans between scanning points follow the calibrated odometry.
+RunPoses poses_of_all_scans(const Survey& survey) {
+  RunPoses poses;
+  for (size_t i = 0; i < survey.points.size(); ++i) {
+    poll_cancel();
+    const ScanningPoint& point = survey.points[i];
+    if (point.starts_run()) poses.emplace_back();
+    std::vector<Pose>& of_run = poses.back();
+    of_run.push_back(survey.graph.poses[i]);
+    const bool last = i + 1 == survey.points.size() || survey.points[i + 1].starts_run();
+    const size_t end = last ? point.run->scans.size() : survey.points[i + 1].index;
+    const Calibration& calibration = survey.graph.calibrations[point.run->robot];
+    while (of_run.size() < end) {
+      of_run.push_back(
+          of_run.back().to_parent(true_step(calibration, reported_move(*point.run, of_run.size()))));
+    }
+  }
+  return poses;
+}
+
+std::vector<RobotEstimate> robot_estimates(const Survey& survey, const std::vector<Vector3>& errors) {
+  std::vector<RobotEstimate> robots(errors.size());
+  std::vector<size_t> group(robots.size());
+  std::iota(group.begin(), group.end(), 0);
+  for (const Tie& tie : survey.graph.ties) {
+    if (tie.from == kFloorFrame || chi_square(survey.graph.error(tie), tie.information) > kAgreesBelow)
+      continue;
+    const size_t a = survey.points[tie.from].run->robot;
+    const size_t b = survey.points[tie.to].run->robot;
+    ++robots[a].matches;
+    if (a == b) continue;
+    ++robots[b].matches;
+    std::ranges::replace(group, size_t{group[b]}, size_t{group[a]});
+  }
+  for (size_t i = 0; i < robots.size(); ++i) {
+    RobotEstimate& robot = robots[i];
+    robot.standard_errors = errors[i];
+    robot.joined = group[i] == group[survey.points.front().run->robot];
+    if (robot.matches < kLeastMatches) continue;
+    const Calibration& found = survey.graph.calibrations[i];
+    if (errors[i][0] < kUsefulSlipError) robot.alpha = found.alpha;
+    if (errors[i][1] < kUsefulSlipError) robot.beta = found.beta;
+    if (errors[i][2] < kUsefulCurvatureError) robot.curvature = found.curvature;
+  }
+  return robots;
+}
+
+// Reports a stage that runs twice as one.
+Progress half_of(const Progress& progress, int half) {
+  return [&progress, half](std::string_view stage, double done) { progress(stage, (half + done) / 2); };
+}
+
+}  // namespace
+
+RunPoses dead_reckon(std::span<const Run> runs) {
+  RunPoses poses;
+  for (const Run& run : runs) {
+    poll_cancel();
+    std::vector<Pose>& of_run = poses.emplace_back();
+    for (const Scan& scan : run.scans) {
+      of_run.push_back(run.start.to_parent(run.scans.front().odometry.to_local(scan.odometry)));
+    }
+  }
+  return poses;
+}
+
+Solution solve_runs(std::span<const Run> runs, size_t robots, const Progress& progress) {
+  require(!runs.empty() && std::ranges::none_of(runs, [](const Run& run) { return run.scans.empty(); }),
+          "a map needs at least one run, and a run at least one scan");
+  Survey survey(runs, robots);
+  // The first pass gives a rough calibration, with which the second holds its course along bare corridors.
+  survey.solve(track(survey, half_of(progress, 0)));
+  const std::vector<Tie> steps = track(survey, half_of(progress, 1));
+  survey.solve(steps);
+
+  const Loops loops = close_loops(survey, steps, progress);
+  std::vector<Tie> ties = steps;
+  ties.insert(ties.end(), loops.ties.begin(), loops.ties.end());
+  survey.solve(std::move(ties));
+
+  survey.solve(match_overlapping(survey, half_of(progress, 0)));
+  const std::vector<Vector3> errors = survey.solve(match_overlapping(survey, half_of(progress, 1)));
+  return {poses_of_all_scans(survey), robot_estimates(survey, errors), loops.ties.size(), loops.rejected};
+}
+
+}  // namespace errand::mapping

@@ -1,0 +1,1 @@
+DROP PROCEDURE _append_arguments;

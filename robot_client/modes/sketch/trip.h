@@ -1,0 +1,22 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+
+#include "robot_client/modes/sketch/navigator.h"
+#include "robot_client/modes/sketch/pilot.h"
+
+namespace errand::sketch {
+
+struct TripObserver {
+  // The key by which the memory knows an id that the robot read.
+  std::function<std::string(const std::string& id)> key_of;
+  // Called at each landmark, once the navigator has taken it in.
+  std::function<void(const std::string& key)> at_landmark;
+};
+
+// Drives until the navigator is at its goal. Returns the reason if it never is.
+std::optional<std::string> travel(Pilot& pilot, Navigator& navigator, const TripObserver& observer);
+
+}  // namespace errand::sketch

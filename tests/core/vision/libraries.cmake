@@ -1,1 +1,0 @@
-target_link_libraries(test_vision PRIVATE PkgConfig::highway)  # to choose the instruction set

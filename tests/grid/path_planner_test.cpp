@@ -1,0 +1,156 @@
+#include "lib/grid/path_planner.h"
+
+#include <gtest/gtest.h>
+
+#include "lib/grid/clearance.h"
+#include "tests/grid/random_grids.h"
+
+namespace errand::grid {
+namespace {
+
+double reference_clearance(const OccupancyGrid& grid, Point p) {
+  double least = HUGE_VAL;
+  for (int y = -1; y <= grid.frame.height; ++y) {
+    for (int x = -1; x <= grid.frame.width; ++x) {
+      if (grid.open({x, y})) continue;
+      least = std::min(least,
+                       norm({std::max({x - p.x, p.x - x - 1, 0.0}), std::max({y - p.y, p.y - y - 1, 0.0})}));
+    }
+  }
+  return least;
+}
+
+TEST(Clearance, TransformIsExactInAnyWindow) {
+  std::mt19937 random(1);
+  for (int round = 0; round < 150; ++round) {
+    const OccupancyGrid grid = random_grid(random, 70);
+    const Rect rect =
+        rect_of(random_cell(random, grid.frame)).joined(rect_of(random_cell(random, grid.frame)));
+    const int reach = between(random, 1, 20);
+    distance_transform(BitGrid(grid), rect, reach, [&](int y, std::span<const int64_t> squares) {
+      for (int x = rect.x0; x < rect.x1; ++x) {
+        const double found = std::sqrt(squares[x - rect.x0]) / 2;
+        ASSERT_NEAR(std::min<double>(found, reach),
+                    std::min<double>(reference_clearance(grid, middle_of({x, y})), reach), 1e-9);
+      }
+    });
+  }
+}
+
+TEST(Clearance, OfASegmentIsTheLeastOfItsPoints) {
+  std::mt19937 random(2);
+  for (int round = 0; round < 1500; ++round) {
+    const OccupancyGrid grid = random_grid(random, 30);
+    const auto point = [&] {
+      return middle_of(random_cell(random, grid.frame)) +
+             Point{between(random, -2, 2) / 5.0, between(random, -1, 1) / 3.0};
+    };
+    const Point a = point();
+    const Point b = point();
+    double sampled = HUGE_VAL;
+    for (int i = 0; i <= 200; ++i)
+      sampled = std::min(sampled, reference_clearance(grid, a + (b - a) * (i / 200.0)));
+    const double exact = clearance(BitGrid(grid), a, b, HUGE_VAL);
+    ASSERT_LE(exact, sampled + 1e-9) << round;
+    ASSERT_GE(exact, sampled - distance(a, b) / 400 - 1e-9) << round;
+  }
+}
+
+TEST(ShortestPath, EqualsDijkstraAndKeepsItsRadius) {
+  std::mt19937 random(3);
+  int found = 0;
+  for (int round = 0; round < 600; ++round) {
+    const OccupancyGrid grid = random_grid(random, 140);
+    const double radius = round % 3 == 0 ? between(random, 0, 300) / 100.0 : 0;
+    PathPlanner planner(grid, radius);
+    const Cell start = random_cell(random, grid.frame);
+    const auto expected =
+        reference_costs(grid.frame, start, [&](Cell c) { return planner.passable().open(c) ? 1.0 : 0.0; });
+    Polyline goals;
+    for (int i = 0; i < 30; ++i) goals.push_back(middle_of(random_cell(random, grid.frame)));
+    std::vector<double> shared(goals.size(), HUGE_VAL);
+    planner.lengths(Polyline{goals[0], middle_of(start)}, goals, [&](size_t from, size_t to, double metres) {
+      if (from == 1) shared[to] = metres;
+    });
+
+    for (size_t i = 0; i < goals.size(); ++i) {
+      const double optimum = expected[grid.frame.index(cell_of(goals[i]))];
+      const auto path = planner.plan(middle_of(start), goals[i], Mode::shortest);
+      ASSERT_EQ(path.has_value(), optimum < HUGE_VAL);
+      ASSERT_EQ(shared[i] < HUGE_VAL, optimum < HUGE_VAL);
+      if (!path) continue;
+      ++found;
+      ASSERT_NEAR(path->length, optimum, 1e-9);
+      ASSERT_NEAR(length(path->points), optimum, 1e-9);
+      ASSERT_NEAR(shared[i], optimum, 1e-9);
+      ASSERT_GE(planner.clearance(path->points), std::max(radius, 0.5) - 1e-9);
+      ASSERT_NEAR(planner.clearance(path->points, Mode::shortest), planner.clearance(path->points), 1e-9);
+    }
+  }
+  EXPECT_GT(found, 5000);
+}
+
+TEST(SafePath, CostsAtMostThreePerCentMoreThanTheOptimum) {
+  std::mt19937 random(4);
+  int found = 0;
+  double worst = 0;
+  for (int round = 0; round < 250; ++round) {
+    const double resolution = round % 2 == 0 ? 0.05 : round % 4 == 1 ? 0.1 : 1;
+    const OccupancyGrid grid = random_grid(random, 260, resolution);
+    const double radius = between(random, 0, 30) / 100.0;
+    PathPlanner planner(grid, radius);
+    const Cell start = random_cell(random, grid.frame);
+    const auto expected =
+        reference_costs(grid.frame, start, [&](Cell c) { return planner.field().weight(c) / 32.0; });
+    for (int i = 0; i < 30; ++i) {
+      const Cell goal = random_cell(random, grid.frame);
+      const double optimum = expected[grid.frame.index(goal)] * resolution;
+      if (!planner.passable().open(start) || !planner.passable().open(goal)) continue;
+      const auto path = planner.plan(grid.frame.centre(start), grid.frame.centre(goal), Mode::safe);
+      ASSERT_EQ(path.has_value(), optimum < HUGE_VAL);
+      if (!path || start == goal) continue;
+      ++found;
+      ASSERT_GE(planner.clearance(path->points), radius - 1e-9);
+      worst = std::max(worst, planner.safe_cost(path->points) / optimum);
+    }
+  }
+  EXPECT_GT(found, 2000);
+  EXPECT_LE(worst, 1.03);
+}
+
+TEST(SafePath, KeepsAwayFromACornerThatTheShortestTouches) {
+  OccupancyGrid grid({200, 200, 0.05, {}}, kFree);
+  for (int y = 0; y < 120; ++y) std::fill_n(&grid.at({90, y}), 20, kOccupied);
+  PathPlanner planner(grid, 0.2);
+  const Path safe = *planner.plan({2, 2}, {8, 2}, Mode::safe);
+  EXPECT_LT(planner.clearance(planner.plan({2, 2}, {8, 2}, Mode::shortest)->points), 0.25);
+  EXPECT_GT(planner.clearance(safe.points), 0.55);
+  for (size_t i = 2; i < safe.points.size(); ++i) {
+    EXPECT_LT(std::abs(wrap_angle(bearing(safe.points[i - 1], safe.points[i]) -
+                                  bearing(safe.points[i - 2], safe.points[i - 1]))),
+              0.6);
+  }
+}
+
+TEST(PathPlanner, UpdatedAnswersAsANewOne) {
+  std::mt19937 random(5);
+  for (int round = 0; round < 40; ++round) {
+    OccupancyGrid grid = random_grid(random, 150, 0.1);
+    const double radius = between(random, 0, 2) / 10.0;
+    PathPlanner kept(grid, radius);
+    for (int edit = 0; edit < 20; ++edit) {
+      grid.at(random_cell(random, grid.frame)) ^= kOccupied;
+      kept.update(BitGrid(grid));
+      PathPlanner fresh(grid, radius);
+      const Point start = grid.frame.centre(random_cell(random, grid.frame));
+      const Point goal = grid.frame.centre(random_cell(random, grid.frame));
+      for (const Mode mode : {Mode::safe, Mode::shortest}) {
+        ASSERT_EQ(kept.plan(start, goal, mode).value_or(Path{}).points,
+                  fresh.plan(start, goal, mode).value_or(Path{}).points);
+      }
+    }
+  }
+}
+
+}  // namespace
+}  // namespace errand::grid

@@ -1,0 +1,1 @@
+target_link_libraries(test_search PRIVATE errand-robot-parts)

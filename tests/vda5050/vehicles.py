@@ -1,0 +1,110 @@
+"""What the VDA 5050 tests share: a broker on loopback, a record of its traffic, and a virtual vehicle."""
+import fcntl
+import filecmp
+import json
+import os
+import shutil
+import socket
+import subprocess
+
+from paho.mqtt.client import Client
+
+from robots import wait_until
+from support import BUILD, ROOT
+
+HOST = "127.0.0.1"
+TOPIC = "uagv/v2/Acme/0001/"
+MOSQUITTO = shutil.which("mosquitto") or "/usr/sbin/mosquitto"
+SOURCE = ROOT / "tests/vda5050/virtual_vehicle"
+
+
+def node_modules():
+    """Installs the pinned vda-5050-lib under the build folder, unless it is there."""
+    folder = BUILD / "vda5050"
+    folder.mkdir(exist_ok=True)
+    lock_file, installed = SOURCE / "package-lock.json", folder / "installed.json"
+    with open(folder / "lock", "w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not (installed.exists() and filecmp.cmp(lock_file, installed, shallow=False)):
+            for file in (SOURCE / "package.json", lock_file):
+                shutil.copy(file, folder)
+            subprocess.run(["npm", "ci", "--ignore-scripts", "--no-audit", "--no-fund"],
+                           cwd=folder, check=True)
+            shutil.copy(lock_file, installed)
+    return folder / "node_modules"
+
+
+class Broker:
+    def __init__(self, spawn, folder, *settings):
+        self.spawn, self.config, self.log = spawn, folder / "mosquitto.conf", folder / "mosquitto.log"
+        with socket.create_server((HOST, 0)) as probe:
+            self.port = probe.getsockname()[1]
+        # Started by root it would change to a user who cannot read the test's folder.
+        self.config.write_text("\n".join([f"listener {self.port} {HOST}", "user root", *settings, ""]))
+        self.start()
+
+    def start(self):
+        with open(self.log, "w") as log:
+            self.process = self.spawn(MOSQUITTO, "-c", self.config, stderr=log)
+        wait_until(lambda: " running" in self.log.read_text() or self.process.poll() is not None)
+        assert self.process.poll() is None, self.log.read_text()
+
+    def kill(self):
+        self.process.kill()
+        self.process.wait()
+
+    def driver(self, *flags):
+        return ["errand-vda5050", "--host", HOST, "--port", str(self.port), "--manufacturer", "Acme",
+                "--serial", "0001", *flags]
+
+
+class Wire:
+    """Hears every message on the vehicle's topics, and can add its own."""
+
+    def __init__(self, broker):
+        self.heard, subscribed = [], []
+        self.client = Client()
+        self.client.on_connect = lambda client, *_: client.subscribe(TOPIC + "#")
+        self.client.on_subscribe = lambda *_: subscribed.append(True)
+        self.client.on_message = lambda _client, _data, message: self.heard.append(message)
+        self.client.connect(HOST, broker.port)
+        self.client.loop_start()
+        wait_until(lambda: subscribed)
+
+    def close(self):
+        self.client.disconnect()
+        self.client.loop_stop()
+
+    def messages(self, subject):
+        return [json.loads(message.payload) for message in self.heard[:] if message.topic == TOPIC + subject]
+
+    def state(self):
+        return self.messages("state")[-1]
+
+    def instant_actions(self):
+        return [each["actionType"] for sent in self.messages("instantActions") for each in sent["actions"]]
+
+    def nodes(self):
+        return [node for order in self.messages("order") for node in order["nodes"]]
+
+    def node_actions(self):
+        return [action for node in self.nodes() for action in node["actions"]]
+
+    def publish(self, subject, message):
+        self.client.publish(TOPIC + subject, message if isinstance(message, bytes) else json.dumps(message))
+
+
+class Vehicle:
+    def __init__(self, spawn, broker, wire, x, y):
+        states = len(wire.messages("state"))
+        env = dict(os.environ, NODE_PATH=str(node_modules()))
+        self.process = spawn("node", SOURCE / "vehicle.js", f"mqtt://{HOST}:{broker.port}", x, y,
+                             stdin=subprocess.PIPE, text=True, env=env)
+        wait_until(lambda: len(wire.messages("state")) > states or self.process.poll() is not None)
+        assert self.process.poll() is None
+
+    def report(self, **state):
+        print(json.dumps({"state": state}), file=self.process.stdin, flush=True)
+
+    def set_speed(self, speed):
+        print(json.dumps({"speed": speed}), file=self.process.stdin, flush=True)
