@@ -5,7 +5,7 @@
 
 // Highway compiles this file once for each instruction set, by including it again.
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "core/vision/kernels.cpp"
+#define HWY_TARGET_INCLUDE "lib/vision/kernels.cpp"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
