@@ -22,4 +22,4 @@ RETURNS void LANGUAGE sql STRICT SET search_path FROM CURRENT AS $$
   UPDATE robot_pose SET location = ST_MakePoint(x, y), yaw = heading
   WHERE robot_id = robot AND floor_id = level AND ST_DWithin(location, ST_MakePoint(believed_x, believed_y), 0.05)
 $$;
-COMMENT ON FUNCTION _correct_robot_pose IS 'Moves a robot to its corrected pose, if it is still recorded where it believed it was.';
+COMMENT ON FUNCTION _correct_robot_pose IS 'For build_map: moves a robot to its corrected pose, if it is still recorded where it believed it was.';
