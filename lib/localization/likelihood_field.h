@@ -1,0 +1,67 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "lib/grid/occupancy_grid.h"
+
+// The likelihood field of Thrun, Burgard and Fox, Probabilistic Robotics, section 6.4: an echo is the more
+// likely the nearer it lies to a wall.
+namespace errand::localization {
+
+// The echoes of one scan, in the robot's frame.
+struct View {
+  Point laser;
+  std::vector<Point> echoes;
+};
+
+// How a view agrees with the map at some pose, in shares of its echoes. The rest fell short of any wall,
+// on furniture or people, and say nothing against the pose.
+struct Fit {
+  double on_walls = 0;
+  double through_walls = 0;
+
+  // Clutter can hide a wall but cannot remove one, so a beam through a wall outweighs an echo on one.
+  double score() const { return on_walls - 2 * through_walls; }
+};
+
+// Its methods take poses and points in its own frame, in metres. That frame lies at frame().origin.
+class LikelihoodField {
+ public:
+  // Distances are kept up to here, in metres.
+  static constexpr double kReach = 1.27;
+
+  struct Slope {
+    double distance = kReach;
+    Point gradient;
+  };
+
+  explicit LikelihoodField(const grid::OccupancyGrid& map);
+
+  const grid::Frame& frame() const { return frame_; }
+  bool is_open(grid::Cell cell) const { return (cells_[frame_.index(cell)] & kNotOpen) == 0; }
+  double distance(grid::Cell cell) const { return (cells_[frame_.index(cell)] & kDistanceBits) * kUnit; }
+  // The distance to the nearest wall's surface, interpolated between cells.
+  Slope slope(Point at) const;
+  // The sum of the likelihoods, each from 0 to 1, of echoes that are all shifted by `shift`.
+  double likelihood(std::span<const Point> echoes, Point shift) const;
+  Fit fit(const View& view, const Pose& pose) const;
+
+ private:
+  // A cell holds a distance in centimetres, and whether the map has it as anything but free.
+  static constexpr uint8_t kDistanceBits = 0x7F;
+  static constexpr uint8_t kNotOpen = 0x80;
+  static constexpr double kUnit = 0.01;
+
+  uint8_t centimetres(Point at) const;
+  bool crosses_wall(Point from, Point to) const;
+
+  grid::Frame frame_;
+  double cells_per_metre_ = 0;
+  std::vector<uint8_t> cells_;
+  std::array<float, kDistanceBits + 1> likelihood_by_distance_{};
+};
+
+}  // namespace errand::localization
