@@ -17,6 +17,8 @@ constexpr double kMostFieldCells = 40e6;
 constexpr double kEchoSigma = 0.08;
 // A beam has gone through a wall once it is this many metres clear of it again. One that grazes never is.
 constexpr double kClearOfWall = 0.16;
+// How many unknown cells the blurred edge of a wall may have before it.
+constexpr int kBlurCells = 2;
 
 // The cells that are not unknown, in the map's own frame.
 Box known_part(const grid::OccupancyGrid& map) {
@@ -88,34 +90,43 @@ grid::OccupancyGrid resampled(const grid::OccupancyGrid& map) {
   return result;
 }
 
-// Closed only at the surfaces of walls: no echo comes from inside a thick one.
-grid::BitGrid all_but_surfaces(const grid::OccupancyGrid& map) {
-  grid::BitGrid open(map.frame.width, map.frame.height);
-  const auto is_wall = [&](int x, int y) { return map.at({x, y}) == grid::kOccupied; };
-  bool any = false;
-  for (int y = 1; y + 1 < map.frame.height; ++y) {
-    poll_cancel();
-    open.set_run(y, 0, map.frame.width, true);
-    for (int x = 1; x + 1 < map.frame.width; ++x) {
-      if (!is_wall(x, y)) continue;
-      if (is_wall(x - 1, y) && is_wall(x + 1, y) && is_wall(x, y - 1) && is_wall(x, y + 1)) continue;
-      open.set_run(y, x, x + 1, false);
-      any = true;
+bool is_near(const grid::OccupancyGrid& map, grid::Cell cell, int cells, uint8_t value) {
+  for (int y = cell.y - cells; y <= cell.y + cells; ++y) {
+    for (int x = cell.x - cells; x <= cell.x + cells; ++x) {
+      if (map.at({x, y}) == value) return true;
     }
   }
-  if (!any) throw Error(Fault::wrong_state, "the map has no walls to localise by");
-  return open;
+  return false;
+}
+
+// Echoes come from where free space ends, and not from inside a thick wall or from its far side. Free space
+// may end in the unknown: drawn plans have grey walls and blurred edges.
+bool is_surface(const grid::OccupancyGrid& map, grid::Cell cell) {
+  return map.at(cell) != grid::kFree && is_near(map, cell, 1, grid::kFree);
 }
 
 }  // namespace
 
 LikelihoodField::LikelihoodField(const grid::OccupancyGrid& map) {
-  grid::OccupancyGrid field = resampled(map);
+  const grid::OccupancyGrid field = resampled(map);
   frame_ = field.frame;
   cells_per_metre_ = 1 / frame_.resolution;
-  const grid::BitGrid open = all_but_surfaces(field);
-  cells_ = std::move(field.cells);
-  for (uint8_t& cell : cells_) cell = kDistanceBits | (cell == grid::kFree ? 0 : kNotOpen);
+  grid::BitGrid open(frame_.width, frame_.height);
+  cells_.assign(frame_.size(), kDistanceBits | kNotOpen);
+  bool has_surface = false;
+  for (int y = kBlurCells; y + kBlurCells < frame_.height; ++y) {
+    poll_cancel();
+    open.set_run(y, 0, frame_.width, true);
+    for (int x = kBlurCells; x + kBlurCells < frame_.width; ++x) {
+      uint8_t& cell = cells_[frame_.index({x, y})];
+      if (field.at({x, y}) == grid::kFree) cell = kDistanceBits;
+      if (!is_surface(field, {x, y})) continue;
+      open.set_run(y, x, x + 1, false);
+      if (!is_near(field, {x, y}, kBlurCells, grid::kOccupied)) cell = kFrontier;
+      has_surface = has_surface || cell != kFrontier;
+    }
+  }
+  if (!has_surface) throw Error(Fault::wrong_state, "the map has no walls to localise by");
 
   const int reach = static_cast<int>(std::ceil(kReach * cells_per_metre_));
   const grid::Rect inner = open.rect().grown(-reach);
@@ -135,10 +146,10 @@ LikelihoodField::LikelihoodField(const grid::OccupancyGrid& map) {
   }
 }
 
-inline uint8_t LikelihoodField::centimetres(Point at) const {
+inline uint8_t LikelihoodField::cell_at(Point at) const {
   const Point p = at * cells_per_metre_;
-  if (!(p.x >= 0 && p.y >= 0 && p.x < frame_.width && p.y < frame_.height)) return kDistanceBits;
-  return cells_[frame_.index({static_cast<int>(p.x), static_cast<int>(p.y)})] & kDistanceBits;
+  if (!(p.x >= 0 && p.y >= 0 && p.x < frame_.width && p.y < frame_.height)) return kDistanceBits | kNotOpen;
+  return cells_[frame_.index({static_cast<int>(p.x), static_cast<int>(p.y)})];
 }
 
 LikelihoodField::Slope LikelihoodField::slope(Point at) const {
@@ -159,7 +170,7 @@ LikelihoodField::Slope LikelihoodField::slope(Point at) const {
 
 double LikelihoodField::likelihood(std::span<const Point> echoes, Point shift) const {
   float sum = 0;
-  for (const Point echo : echoes) sum += likelihood_by_distance_[centimetres(echo + shift)];
+  for (const Point echo : echoes) sum += likelihood_by_distance_[cell_at(echo + shift) & kDistanceBits];
   return sum;
 }
 
@@ -170,9 +181,10 @@ bool LikelihoodField::crosses_wall(Point from, Point to) const {
   bool touched = false;
   // It starts clear of a wall that the robot stands against.
   for (double along = kClearOfWall; along < range;) {
-    const double clear = centimetres(from + heading * along) * kUnit;
+    const uint8_t cell = cell_at(from + heading * along);
+    const double clear = (cell & kDistanceBits) * kUnit;
     if (touched && clear > kClearOfWall) return true;
-    touched = touched || clear == 0;
+    touched = touched || cell == kWallSurface;
     along += std::max(clear - frame_.resolution, frame_.resolution * 0.7);
   }
   return false;
@@ -187,7 +199,7 @@ Fit LikelihoodField::fit(const View& view, const Pose& pose) const {
     if (crosses_wall(laser, at)) {
       fit.through_walls += share;
     } else {
-      fit.on_walls += share * likelihood_by_distance_[centimetres(at)];
+      fit.on_walls += share * likelihood_by_distance_[cell_at(at) & kDistanceBits];
     }
   }
   return fit;

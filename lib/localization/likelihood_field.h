@@ -54,8 +54,11 @@ class LikelihoodField {
   static constexpr uint8_t kDistanceBits = 0x7F;
   static constexpr uint8_t kNotOpen = 0x80;
   static constexpr double kUnit = 0.01;
+  // At a frontier, free space ends in the unknown. An echo may come from there, and a beam may pass.
+  static constexpr uint8_t kWallSurface = kNotOpen;
+  static constexpr uint8_t kFrontier = 0;
 
-  uint8_t centimetres(Point at) const;
+  uint8_t cell_at(Point at) const;
   bool crosses_wall(Point from, Point to) const;
 
   grid::Frame frame_;

@@ -47,9 +47,8 @@ constexpr double kVagueMetresWidth = 0.08;
 
 constexpr Track::Spread kGivenSpread{0.25, 0.2};
 constexpr Track::Spread kFoundSpread{0.08, 0.02};
-// Wheels that slip or bump throw the odometry out by about this much. The score must gain to prove it.
-constexpr Track::Spread kSlipSpread{0.2, 0.15};
-constexpr double kSlipGain = 0.25;
+// A fall of the score by this much suggests that the wheels slipped, and a gain as large proves it.
+constexpr double kSlipGain = 0.15;
 
 constexpr size_t kPlacesTried = 60;
 constexpr size_t kMostHypotheses = 12;
@@ -168,15 +167,17 @@ class Localizer::Belief {
   void correct(Hypothesis& hypothesis, const View& view) const {
     poll_cancel();
     const double last_score = hypothesis.fit.score();
-    Track slipped(hypothesis.track.pose(), kSlipSpread);
+    Track slipped = hypothesis.track;
     hypothesis.track.correct(*field_, view);
     hypothesis.fit = field_->fit(view, hypothesis.track.pose());
     const bool has_fallen = hypothesis.fit.score() < last_score - kSlipGain;
     if (&hypothesis != hypotheses_.data() || !(has_fallen || hypothesis.fit.through_walls > kDoubtfulThrough))
       return;
+    slipped.suspect_slip();
     slipped.correct(*field_, view);
     const Fit fit = field_->fit(view, slipped.pose());
-    if (fit.score() > hypothesis.fit.score() + kSlipGain && !raises_doubt(fit)) {
+    if (fit.score() > hypothesis.fit.score() + kSlipGain &&
+        fit.through_walls <= hypothesis.fit.through_walls && fit.score() > kChanceScore) {
       hypothesis.track = slipped;
       hypothesis.fit = fit;
     }

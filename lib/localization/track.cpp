@@ -16,6 +16,10 @@ constexpr Track::Spread kDriftOverMetre{0.08, 0.07};
 constexpr Track::Spread kDriftOverRadian{0.06, 0.09};
 // For each scan, so that a robot that is nudged while it stands is followed.
 constexpr Track::Spread kDriftAtRest{0.003, 0.002};
+// Wheels that spin, bump or count the wrong way throw a step out by about this much.
+constexpr Track::Spread kSlipSpread{0.2, 0.15};
+// The suspicion halves with each scan that agrees with the odometry, and ends below this many metres.
+constexpr double kLeastSlip = 0.03;
 
 // Neighbouring echoes share the map's errors, so a view counts as this many independent ones.
 constexpr double kIndependentEchoes = 25;
@@ -69,8 +73,14 @@ void Track::predict(const Pose& motion) {
   auto covariance = Matrix3d::Map(covariance_.data());
   covariance = (jacobian * covariance * jacobian.transpose()).eval();
   covariance.diagonal() += variances(kDriftOverMetre) * norm(motion.position()) +
-                           variances(kDriftOverRadian) * std::abs(motion.yaw) + variances(kDriftAtRest);
+                           variances(kDriftOverRadian) * std::abs(motion.yaw) + variances(kDriftAtRest) +
+                           variances({slip_, 0});
   pose_ = moved;
+}
+
+void Track::suspect_slip() {
+  Matrix3d::Map(covariance_.data()).diagonal() += variances(kSlipSpread);
+  slip_ = kSlipSpread.metres;
 }
 
 // Correlative matching, weighed against the prediction, so that the refinement starts in the right valley.
@@ -133,6 +143,9 @@ void Track::correct(const LikelihoodField& field, const View& view) {
     pose = {pose.x + step.x(), pose.y + step.y(), wrap_angle(pose.yaw + step.z())};
     if (step.norm() < kConvergedStep) break;
   }
+  if (slip_ > 0)
+    slip_ = std::max(slip_ / 2, std::min(distance(pose.position(), pose_.position()), kSlipSpread.metres));
+  if (slip_ < kLeastSlip) slip_ = 0;
   pose_ = pose;
 }
 

@@ -24,6 +24,8 @@ class Track {
 
   // `motion` is the odometry's step, in the robot's frame.
   void predict(const Pose& motion);
+  // Allows for a gross error in the last step, and in further ones for as long as they need correcting.
+  void suspect_slip();
   void correct(const LikelihoodField& field, const View& view);
 
  private:
@@ -31,6 +33,7 @@ class Track {
 
   Pose pose_;
   std::array<double, 9> covariance_{};  // of x, y and yaw
+  double slip_ = 0;                     // metres by which a step may be wrong besides
 };
 
 }  // namespace errand::localization
