@@ -13,10 +13,14 @@ namespace {
 constexpr double kFinestCell = 0.05;
 constexpr double kCoarsestCell = 0.15;
 constexpr double kMostFieldCells = 40e6;
+// Over twice the reach, since the distance transform takes the edge for a wall.
+constexpr double kMarginMetres = 2.6;
 // Metres by which an echo may miss its wall, from the errors of the map, the laser and the pose together.
 constexpr double kEchoSigma = 0.08;
 // A beam has gone through a wall once it is this many metres clear of it again. One that grazes never is.
 constexpr double kClearOfWall = 0.16;
+// Likelihoods are summed as whole numbers, which is faster. This stands for 1.
+constexpr int kCertain = 1000;
 // How many unknown cells the blurred edge of a wall may have before it.
 constexpr int kBlurCells = 2;
 
@@ -67,8 +71,7 @@ uint8_t merged_value(const grid::OccupancyGrid& map, CoveredCells columns, Cover
 grid::OccupancyGrid resampled(const grid::OccupancyGrid& map) {
   const Box known = known_part(map);
   if (known.empty()) throw Error(Fault::wrong_state, "the map has no walls to localise by");
-  // The distance transform takes the edge for a wall, which the second half keeps out of reach.
-  const Box box = known.grown(2 * 1.3);
+  const Box box = known.grown(kMarginMetres);
   const Point size = box.high - box.low;
   const double side = std::max(
       {kFinestCell, std::sqrt(size.x * size.y / kMostFieldCells), std::max(size.x, size.y) / grid::kMaxSide});
@@ -140,9 +143,9 @@ LikelihoodField::LikelihoodField(const grid::OccupancyGrid& map) {
       ++cell;
     }
   });
-  for (size_t i = 0; i < likelihood_by_distance_.size(); ++i) {
-    const double sigmas = static_cast<double>(i) * kUnit / kEchoSigma;
-    likelihood_by_distance_[i] = static_cast<float>(std::exp(-sigmas * sigmas / 2));
+  for (size_t i = 0; i < likelihood_of_cell_.size(); ++i) {
+    const double sigmas = static_cast<double>(i & kDistanceBits) * kUnit / kEchoSigma;
+    likelihood_of_cell_[i] = static_cast<int>(kCertain * std::exp(-sigmas * sigmas / 2));
   }
 }
 
@@ -168,10 +171,21 @@ LikelihoodField::Slope LikelihoodField::slope(Point at) const {
           Point{low_rise + part.y * (high_rise - low_rise), high - low} * cells_per_metre_};
 }
 
-double LikelihoodField::likelihood(std::span<const Point> echoes, Point shift) const {
-  float sum = 0;
-  for (const Point echo : echoes) sum += likelihood_by_distance_[cell_at(echo + shift) & kDistanceBits];
-  return sum;
+void LikelihoodField::find_cells(std::span<const Point> echoes, Point from,
+                                 std::vector<uint32_t>& cells) const {
+  const Box inner = Box{{0, 0}, {frame_.width - 1.0, frame_.height - 1.0}}.grown(-kMostShiftCells);
+  cells.clear();
+  for (const Point echo : echoes) {
+    const Point p = (from + echo) * cells_per_metre_;
+    if (inner.contains(p)) cells.push_back(frame_.index({static_cast<int>(p.x), static_cast<int>(p.y)}));
+  }
+}
+
+double LikelihoodField::likelihood(std::span<const uint32_t> cells, grid::Cell shift) const {
+  const int offset = shift.y * frame_.width + shift.x;
+  int sum = 0;
+  for (const uint32_t cell : cells) sum += likelihood_of_cell_[cells_[cell + offset]];
+  return static_cast<double>(sum) / kCertain;
 }
 
 // Sphere tracing: the distance to the nearest wall is a step that cannot pass one.
@@ -193,13 +207,14 @@ bool LikelihoodField::crosses_wall(Point from, Point to) const {
 Fit LikelihoodField::fit(const View& view, const Pose& pose) const {
   Fit fit;
   const Point laser = pose.to_parent(view.laser);
+  const Point forward{std::cos(pose.yaw), std::sin(pose.yaw)};
   const double share = 1 / static_cast<double>(view.echoes.size());
   for (const Point echo : view.echoes) {
-    const Point at = pose.to_parent(echo);
+    const Point at = pose.position() + forward * echo.x + Point{-forward.y, forward.x} * echo.y;
     if (crosses_wall(laser, at)) {
       fit.through_walls += share;
     } else {
-      fit.on_walls += share * likelihood_by_distance_[cell_at(at) & kDistanceBits];
+      fit.on_walls += share * likelihood_of_cell_[cell_at(at)] / kCertain;
     }
   }
   return fit;

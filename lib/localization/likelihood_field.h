@@ -32,6 +32,7 @@ class LikelihoodField {
  public:
   // Distances are kept up to here, in metres.
   static constexpr double kReach = 1.27;
+  static constexpr int kMostShiftCells = 14;
 
   struct Slope {
     double distance = kReach;
@@ -45,8 +46,10 @@ class LikelihoodField {
   double distance(grid::Cell cell) const { return (cells_[frame_.index(cell)] & kDistanceBits) * kUnit; }
   // The distance to the nearest wall's surface, interpolated between cells.
   Slope slope(Point at) const;
-  // The sum of the likelihoods, each from 0 to 1, of echoes that are all shifted by `shift`.
-  double likelihood(std::span<const Point> echoes, Point shift) const;
+  // The cells in which echoes fall, seen from `from`, without those at the field's empty edge.
+  void find_cells(std::span<const Point> echoes, Point from, std::vector<uint32_t>& cells) const;
+  // The sum of the likelihoods, each from 0 to 1, of echoes in those cells once they are shifted.
+  double likelihood(std::span<const uint32_t> cells, grid::Cell shift) const;
   Fit fit(const View& view, const Pose& pose) const;
 
  private:
@@ -64,7 +67,7 @@ class LikelihoodField {
   grid::Frame frame_;
   double cells_per_metre_ = 0;
   std::vector<uint8_t> cells_;
-  std::array<float, kDistanceBits + 1> likelihood_by_distance_{};
+  std::array<int, 256> likelihood_of_cell_{};
 };
 
 }  // namespace errand::localization

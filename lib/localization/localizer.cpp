@@ -27,7 +27,7 @@ constexpr Track::Spread kNewView{0.5, 0.5};
 // Weights are log odds. A view adds this much for each unit of Fit::score().
 constexpr double kViewWeight = 15;
 // Scores that differ by less are alike, or two equal rooms would be told apart by noise in the end.
-constexpr double kScoreNoise = 0.04;
+constexpr double kScoreNoise = 0.06;
 // What a wrong place that the search missed is taken to score.
 constexpr double kChanceScore = 0.3;
 // The odds against being elsewhere: when the search may end, and at most, since a robot may be carried off.
@@ -36,19 +36,29 @@ constexpr double kCarriedOffWeight = -14;
 // What a view that raises no doubt adds to those odds.
 constexpr double kQuietViewWeight = 1;
 
-// A fit raises doubt with more beams through walls than doors and moved things explain, or with few on walls.
+// Shares of beams through walls: the most that noise explains, and that doors and moved things explain.
+constexpr double kStrayThrough = 0.04;
 constexpr double kDoubtfulThrough = 0.15;
-constexpr double kDoubtfulOnWalls = 0.25;
+// The whole floor is searched below the first score, and below the second with doubtful beams.
+constexpr double kPoorScore = 0.25;
+constexpr double kFairScore = 0.45;
+// A fall of the score by this much from one scan to the next suggests being carried off, at these odds.
+constexpr double kJolt = 0.45;
+constexpr double kJoltedWeight = -7;
 // Confidence falls to a half at this score, and at this spread in metres.
 constexpr double kRefutedScore = -0.5;
 constexpr double kRefutedScoreWidth = 0.08;
 constexpr double kVagueMetres = 0.6;
 constexpr double kVagueMetresWidth = 0.08;
 
-constexpr Track::Spread kGivenSpread{0.25, 0.2};
+// A given pose is taken at its word, or a cupboard would pass for the wall behind it. An error counts as
+// slip.
+constexpr Track::Spread kGivenSpread{0.1, 0.1};
 constexpr Track::Spread kFoundSpread{0.08, 0.02};
 // A fall of the score by this much suggests that the wheels slipped, and a gain as large proves it.
 constexpr double kSlipGain = 0.15;
+// A pose that no beam contradicts gives way only to this score, since furniture may line the walls.
+constexpr double kConvincingScore = 0.8;
 
 constexpr size_t kPlacesTried = 60;
 constexpr size_t kMostHypotheses = 12;
@@ -113,7 +123,7 @@ bool has_changed(const View& before, const View& now) {
 }
 
 bool raises_doubt(const Fit& fit) {
-  return fit.through_walls > kDoubtfulThrough || fit.on_walls < kDoubtfulOnWalls;
+  return fit.score() < (fit.through_walls > kDoubtfulThrough ? kFairScore : kPoorScore);
 }
 
 }  // namespace
@@ -124,7 +134,7 @@ class Localizer::Belief {
 
   void set_pose(const Pose& pose) {
     check_pose(pose);
-    hypotheses_ = {{Track(field_->frame().origin.to_local(pose), kGivenSpread)}};
+    hypotheses_ = {{Track(field_->frame().origin.to_local(pose), kGivenSpread), 0, {.on_walls = 1}}};
     elsewhere_weight_ = kSettledWeight;
     elsewhere_score_.reset();
     odometry_.reset();
@@ -137,7 +147,8 @@ class Localizer::Belief {
     const View view = view_of(scan);
     move_to(scan.odometry);
     if (view.echoes.size() >= kFewestEchoes) {
-      for (Hypothesis& hypothesis : hypotheses_) correct(hypothesis, view);
+      if (!hypotheses_.empty()) correct_leader(view);
+      for (size_t i = 1; i < hypotheses_.size(); ++i) correct(hypotheses_[i], view);
       rank();
       if (wants_search(view)) search(view);
     }
@@ -166,21 +177,28 @@ class Localizer::Belief {
 
   void correct(Hypothesis& hypothesis, const View& view) const {
     poll_cancel();
-    const double last_score = hypothesis.fit.score();
-    Track slipped = hypothesis.track;
     hypothesis.track.correct(*field_, view);
     hypothesis.fit = field_->fit(view, hypothesis.track.pose());
-    const bool has_fallen = hypothesis.fit.score() < last_score - kSlipGain;
-    if (&hypothesis != hypotheses_.data() || !(has_fallen || hypothesis.fit.through_walls > kDoubtfulThrough))
-      return;
-    slipped.suspect_slip();
-    slipped.correct(*field_, view);
-    const Fit fit = field_->fit(view, slipped.pose());
-    if (fit.score() > hypothesis.fit.score() + kSlipGain &&
-        fit.through_walls <= hypothesis.fit.through_walls && fit.score() > kChanceScore) {
-      hypothesis.track = slipped;
-      hypothesis.fit = fit;
+  }
+
+  // Only the leader is given the benefit of slip, which takes a wide search.
+  void correct_leader(const View& view) {
+    Hypothesis& leader = hypotheses_.front();
+    Hypothesis slipped = leader;
+    const double last_score = leader.fit.score();
+    correct(leader, view);
+    const Fit fit = leader.fit;
+    const bool has_fallen = fit.score() < last_score - kSlipGain && fit.through_walls > kStrayThrough;
+    if (has_fallen || raises_doubt(fit)) {
+      slipped.track.suspect_slip();
+      correct(slipped, view);
+      const double least = fit.through_walls > kStrayThrough ? kChanceScore : kConvincingScore;
+      if (slipped.fit.score() > std::max(fit.score() + kSlipGain, least) &&
+          slipped.fit.through_walls <= fit.through_walls + kStrayThrough)
+        leader = slipped;
     }
+    if (leader.fit.score() < last_score - kJolt && raises_doubt(leader.fit))
+      elsewhere_weight_ = std::max(elsewhere_weight_, kJoltedWeight);
   }
 
   // What this view adds to the weight of a place with that score.

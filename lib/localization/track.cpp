@@ -30,7 +30,6 @@ constexpr double kResidualSigma = 0.06;
 // The lattice's steps are within Gauss-Newton's reach. It spans this many standard deviations each way.
 constexpr Track::Spread kLatticeStep{0.1, 0.025};
 constexpr double kLatticeSigmas = 3;
-constexpr int kMostShifts = 7;
 constexpr int kMostTurns = 24;
 // The log likelihood that a view gains if all its echoes come to lie on walls.
 constexpr double kWholeViewLikelihood = 40;
@@ -91,27 +90,31 @@ Pose Track::best_on_lattice(const LikelihoodField& field, const View& view) cons
     return static_cast<int>(
         std::min<double>(kLatticeSigmas * std::sqrt(covariance(axis, axis)) / step + 0.5, most));
   };
-  const int columns = steps(0, kLatticeStep.metres, kMostShifts);
-  const int rows = steps(1, kLatticeStep.metres, kMostShifts);
+  const int step_cells = static_cast<int>(std::lround(kLatticeStep.metres / field.frame().resolution));
+  const double step_metres = step_cells * field.frame().resolution;
+  const int columns = steps(0, step_metres, LikelihoodField::kMostShiftCells / step_cells);
+  const int rows = steps(1, step_metres, LikelihoodField::kMostShiftCells / step_cells);
   const int turns = steps(2, kLatticeStep.radians, kMostTurns);
   const double echo_weight = kWholeViewLikelihood / static_cast<double>(view.echoes.size());
 
   Pose best = pose_;
   double best_score = -HUGE_VAL;
   std::vector<Point> turned;
+  std::vector<uint32_t> cells;
   for (int turn = -turns; turn <= turns; ++turn) {
     const double yaw = pose_.yaw + turn * kLatticeStep.radians;
     turn_echoes(view, yaw, turned);
+    field.find_cells(turned, pose_.position(), cells);
     for (int row = -rows; row <= rows; ++row) {
       for (int column = -columns; column <= columns; ++column) {
-        const Vector3d offset(column * kLatticeStep.metres, row * kLatticeStep.metres, yaw - pose_.yaw);
+        const Vector3d offset(column * step_metres, row * step_metres, yaw - pose_.yaw);
         const double squared_sigmas = offset.dot(information * offset);
         if (squared_sigmas > (kLatticeSigmas + 1) * (kLatticeSigmas + 1)) continue;
-        const Point at{pose_.x + offset.x(), pose_.y + offset.y()};
-        const double score = echo_weight * field.likelihood(turned, at) - squared_sigmas / 2;
+        const double score = echo_weight * field.likelihood(cells, {column * step_cells, row * step_cells}) -
+                             squared_sigmas / 2;
         if (score <= best_score) continue;
         best_score = score;
-        best = {at.x, at.y, yaw};
+        best = {pose_.x + offset.x(), pose_.y + offset.y(), yaw};
       }
     }
   }
