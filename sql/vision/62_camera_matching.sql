@@ -13,14 +13,22 @@ COMMENT ON FUNCTION route_pose IS
   'The pose of the taught frame nearest to a position. Given the descriptor of a frame seen there, the pose of its '
   'camera: so far to the left of the taught one, and turned so far to the left.';
 
-CREATE OR REPLACE FUNCTION _route_near(floor_id bigint, location geometry, yaw float8, within float8)
+CREATE OR REPLACE FUNCTION route_near(floor_id bigint, location geometry, yaw float8, within float8)
 RETURNS TABLE (route text, "position" float8)
 LANGUAGE sql STABLE STRICT PARALLEL SAFE ROWS 1 SET search_path FROM CURRENT AS $$
   SELECT r.name, f.position FROM route_frame f JOIN camera_route r ON r.id = f.route_id
   WHERE r.floor_id = $1 AND f.location IS NOT NULL AND ST_DWithin(f.location, $2, $4) AND cos(f.yaw - $3) > cos(0.5)
   ORDER BY ST_Distance(f.location, $2), r.id, f.position LIMIT 1
 $$;
-COMMENT ON FUNCTION _route_near IS 'The nearest taught frame that faces about the same way.';
+COMMENT ON FUNCTION route_near IS
+  'The nearest taught frame within so many metres that faces the same way, to half a radian: where to ask match_frames.';
+
+CREATE OR REPLACE FUNCTION _route_near(floor_id bigint, location geometry, yaw float8, within float8)
+RETURNS TABLE (route text, "position" float8)
+LANGUAGE sql STABLE STRICT PARALLEL SAFE ROWS 1 SET search_path FROM CURRENT AS $$
+  SELECT * FROM route_near($1, $2, $3, $4)
+$$;
+COMMENT ON FUNCTION _route_near IS 'route_near, by the name that errand-robot 0.1.0 calls.';
 
 CREATE OR REPLACE FUNCTION match_projections(
   projections real[], route text DEFAULT NULL, inset float8 DEFAULT NULL, floor_line boolean DEFAULT true)

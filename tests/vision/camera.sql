@@ -62,6 +62,10 @@ SELECT results_eq($$SELECT floor, round(x::numeric, 6), round(y::numeric, 6), ro
   $$VALUES ('L1', 7.0, 3.0, 1.57)$$);
 SELECT ok(abs(x - 3) + abs(y - 1) + abs(yaw) < 0.05 AND fit > 0.95, 'the taught view is at the taught pose')
 FROM route_pose('east', 2, (pg_temp.seen(4, 4))[1]);
+SELECT results_eq($$SELECT * FROM route_near(_floor_id('L1'), ST_Point(3.1, 1.4), 0.3, 1)$$, $$VALUES ('east', 2::float8)$$);
+SELECT is_empty($$SELECT * FROM route_near(_floor_id('L1'), ST_Point(3.1, 1.4), pi(), 1)$$, 'facing the other way');
+SELECT is_empty($$SELECT * FROM route_near(_floor_id('L1'), ST_Point(3.1, 2.4), 0, 1)$$, 'too far from the route');
+SELECT throws_ok($$SELECT FROM route_pose('eats', 0)$$, '42704', 'route "eats" does not exist');
 SELECT teach_frame('east', 2, pg_temp.view(500), 32, 24);
 SELECT is(round(x::numeric, 6), 3.0, 'a refreshed frame keeps its pose') FROM route_pose('east', 2);
 
