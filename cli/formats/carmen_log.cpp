@@ -15,6 +15,11 @@ namespace {
 constexpr double kSickMaxRange = 80;
 constexpr size_t kLongestRecord = kMebibyte;
 constexpr size_t kTimestampFields = 3;
+// A SICK laser gives its finest step, a quarter of a degree, over 100 degrees only.
+constexpr size_t kFineSickGaps = 400;
+constexpr double kFineSickField = 100 * std::numbers::pi / 180;
+// Metres and radians by which poses that are printed to six digits may disagree about a mount.
+constexpr double kMountRounding = 0.005;
 
 class ShortRecord : public Error {
  public:
@@ -83,17 +88,43 @@ class RecordFields {
 mapping::Scan front_laser_scan(RecordFields& fields, const FrontLaser& laser) {
   mapping::Scan scan;
   scan.ranges = fields.ranges();
-  // Tools that correct a log write to the first pose, and may leave the second as it was.
+  // Until settle_mount has seen all records, the scan has the laser's pose and the offset that this one claims.
   scan.odometry = fields.pose();
-  fields.pose();
+  const Pose claimed = fields.pose().to_local(scan.odometry);
+  if (norm(claimed.position()) <= mapping::kMaxMountOffset && std::isfinite(claimed.yaw)) scan.mount = claimed;
   require(fields.left() <= kTimestampFields,
           "the record has more fields than its number of ranges calls for");
   // 181 and 361 beams reach from edge to edge; 180 and 360 are the same without the last.
   const size_t gaps = std::max<size_t>(scan.ranges.size() - scan.ranges.size() % 2, 1);
-  scan.first_angle = -laser.field_of_view / 2;
-  scan.angle_step = laser.field_of_view / static_cast<double>(gaps);
+  const double field = laser.field_of_view.value_or(gaps == kFineSickGaps ? kFineSickField : std::numbers::pi);
+  scan.first_angle = -field / 2;
+  scan.angle_step = field / static_cast<double>(gaps);
   scan.max_range = kSickMaxRange;
   return scan;
+}
+
+// The offset between the two poses of FLASER records is the laser's mount if nine in ten agree on it. Tools
+// that correct a log may write to the first pose alone: then the offset wanders, and only that pose counts.
+void settle_mount(std::vector<mapping::Scan>& scans) {
+  if (scans.empty()) return;
+  const auto median = [&](double Pose::*part) {
+    std::vector<double> values;
+    values.reserve(scans.size());
+    for (const mapping::Scan& scan : scans) values.push_back(scan.mount.*part);
+    std::ranges::nth_element(values, values.begin() + std::ssize(values) / 2);
+    return values[values.size() / 2];
+  };
+  Pose mount{median(&Pose::x), median(&Pose::y), median(&Pose::yaw)};
+  const size_t agreeing = std::ranges::count_if(scans, [&](const mapping::Scan& scan) {
+    const Pose error = mount.to_local(scan.mount);
+    return norm(error.position()) <= kMountRounding && std::abs(error.yaw) <= kMountRounding;
+  });
+  if (agreeing * 10 < scans.size() * 9) mount = {};
+  for (mapping::Scan& scan : scans) {
+    scan.mount = mount;
+    if (mount != Pose{}) scan.odometry = scan.odometry.to_parent(mount.to_local(Pose{}));
+    mapping::check_scan(scan);
+  }
 }
 
 // ROBOTLASER1 type first_angle field_of_view step max_range accuracy remission_mode count ranges...
@@ -200,6 +231,7 @@ CarmenLog parse_carmen_log(std::string_view text, std::string_view path, const F
     }
   }
 
+  settle_mount(front.scans);
   std::optional<double> max_range = laser.max_range;
   if (robot.scans.empty() && !max_range) {
     max_range = evident_max_range(front.scans);
@@ -218,7 +250,7 @@ CarmenLog parse_carmen_log(std::string_view text, std::string_view path, const F
   log.scans = std::move(robot.scans.empty() ? front.scans : robot.scans);
   if (log.scans.empty()) {
     throw file_error(path, 0, "it has no whole FLASER or ROBOTLASER1 record",
-                     "errand reads CARMEN laser logs.");
+                     "errand reads CARMEN laser logs and ROS bags.");
   }
   for (mapping::Scan& scan : log.scans) scan.max_range = max_range.value_or(scan.max_range);
   return log;

@@ -11,8 +11,8 @@ namespace errand::cli {
 
 // What FLASER records leave unsaid.
 struct FrontLaser {
-  double field_of_view = std::numbers::pi;
-  std::optional<double> max_range;  // without one, it is told from the readings
+  std::optional<double> field_of_view;  // without one, it is told from the number of beams
+  std::optional<double> max_range;      // without one, it is told from the readings
 };
 
 struct CarmenLog {

@@ -5,6 +5,7 @@
 #include <unistd.h>
 #include <zlib.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <cstdio>
 #include <filesystem>
@@ -34,6 +35,33 @@ int write_whole(const std::string& path, const char* mode, std::string_view cont
   return std::fclose(file) == 0 ? failure : errno;
 }
 
+// zlib passes a file that is not gzip through unchanged.
+class InputFile : public ByteSource {
+ public:
+  explicit InputFile(const std::string& path)
+      : path_(path),
+        file_(path == "-" ? gzdopen(dup(STDIN_FILENO), "rb") : gzopen(path.c_str(), "rb"), &gzclose) {
+    if (!file_) throw system_failure("read", path, errno);
+  }
+
+  size_t read(char* into, size_t most) override {
+    const int count = gzread(file_.get(), into, static_cast<unsigned>(std::min(most, kMebibyte)));
+    if (count > 0) return static_cast<size_t>(count);
+    int status = Z_OK;
+    gzerror(file_.get(), &status);
+    if (status == Z_OK) return 0;
+    if (status == Z_ERRNO) throw system_failure("read", path_, errno);
+    constexpr std::string_view kBroken = "the gzip data is damaged or cut short";
+    if (status == Z_BUF_ERROR) throw CutShort(file_error(path_, 0, kBroken));
+    throw file_error(path_, 0, kBroken);
+  }
+  size_t file_offset() const override { return std::max<z_off_t>(gzoffset(file_.get()), 0); }
+
+ private:
+  std::string path_;
+  std::unique_ptr<gzFile_s, decltype(&gzclose)> file_;
+};
+
 }  // namespace
 
 Error file_error(std::string_view path, size_t line, std::string_view message, std::string hint) {
@@ -41,24 +69,23 @@ Error file_error(std::string_view path, size_t line, std::string_view message, s
   return {Fault::bad_argument, fmt::format("{}: {}", where, message), std::move(hint)};
 }
 
-std::string read_bytes(const std::string& path, size_t limit) {
+std::unique_ptr<ByteSource> open_file(const std::string& path) {
+  return std::make_unique<InputFile>(path);
+}
+
+void read_rest(ByteSource& source, const std::string& path, size_t limit, std::string& content) {
   std::error_code no_size;
   if (std::filesystem::file_size(path, no_size) > limit && !no_size) throw too_large(path, limit);
-  // zlib passes a file that is not gzip through unchanged.
-  const std::unique_ptr<gzFile_s, decltype(&gzclose)> file(
-      path == "-" ? gzdopen(dup(STDIN_FILENO), "rb") : gzopen(path.c_str(), "rb"), &gzclose);
-  if (!file) throw system_failure("read", path, errno);
-
-  std::string content;
   std::string block(kMebibyte / 8, '\0');
-  for (int count = 0; (count = gzread(file.get(), block.data(), static_cast<unsigned>(block.size()))) > 0;) {
-    if (content.size() + static_cast<size_t>(count) > limit) throw too_large(path, limit);
-    content.append(block, 0, static_cast<size_t>(count));
+  while (const size_t count = source.read(block.data(), block.size())) {
+    if (content.size() + count > limit) throw too_large(path, limit);
+    content.append(block, 0, count);
   }
-  int status = Z_OK;
-  gzerror(file.get(), &status);
-  if (status == Z_ERRNO) throw system_failure("read", path, errno);
-  if (status != Z_OK) throw file_error(path, 0, "the gzip data is damaged or cut short");
+}
+
+std::string read_bytes(const std::string& path, size_t limit) {
+  std::string content;
+  read_rest(*open_file(path), path, limit, content);
   return content;
 }
 

@@ -1,22 +1,12 @@
 #include <fmt/core.h>
 
 #include "cli/database.h"
-#include "cli/formats/carmen_log.h"
 #include "cli/io/console.h"
 #include "cli/io/file.h"
+#include "cli/mapping/scan_options.h"
 
 namespace errand::cli {
 namespace {
-
-constexpr size_t kLargestLog = 512 * kMebibyte;
-
-FrontLaser front_laser_of(const Arguments& arguments) {
-  FrontLaser laser;
-  if (arguments.has("--field-of-view")) laser.field_of_view = arguments.positive_number("--field-of-view");
-  if (laser.field_of_view > 6.3) throw UsageError("--field-of-view is in radians, and at most a full turn");
-  if (arguments.has("--max-range")) laser.max_range = arguments.positive_number("--max-range");
-  return laser;
-}
 
 std::optional<Pose> given_start(const Arguments& arguments) {
   if (!arguments.has("--start")) return std::nullopt;
@@ -36,13 +26,17 @@ int64_t ensure_robot(connection::Connection& db, const std::string& name, int64_
   return robot;
 }
 
-void stage_scans(connection::Connection& db, const std::vector<mapping::Scan>& scans) {
+// Returns how many there are, and the odometry of the first.
+std::pair<size_t, Pose> stage_scans(connection::Connection& db, ScanSource& scans) {
   db.execute("CREATE TEMPORARY TABLE logged (LIKE errand.scan) ON COMMIT DROP");
-  Progress progress("storing scans", scans.size());
+  Progress progress("storing scans", scans.expected());
   size_t next = 0;
+  Pose first;
   db.copy_in("COPY logged FROM STDIN", [&](connection::Parameters& row) {
-    if (next == scans.size()) return false;
-    const mapping::Scan& scan = scans[next++];
+    const std::optional<mapping::Scan> read = scans.next();
+    if (!read) return false;
+    const mapping::Scan& scan = *read;
+    if (next++ == 0) first = scan.odometry;
     row = {0,
            next,
            scan.odometry.x,
@@ -59,15 +53,20 @@ void stage_scans(connection::Connection& db, const std::vector<mapping::Scan>& s
     progress.advance();
     return true;
   });
+  return {next, first};
 }
 
 // A run that agrees with the log as far as both go is the same drive, imported before or before it ended.
+// It is the laser's place that must agree, since a run may have been stored without its mount.
 int64_t run_for_staged_scans(connection::Connection& db, int64_t floor, int64_t robot, const Pose& start) {
   const connection::Result known = db.query(
       "UPDATE errand.scan_run SET (start_x, start_y, start_yaw) = ($3, $4, $5) WHERE id = ("
       "  SELECT r.id FROM errand.scan_run r JOIN errand.scan s ON s.run_id = r.id JOIN logged l USING (seq) "
       "  WHERE floor_id = $1 AND robot_id = $2 GROUP BY r.id "
-      "  HAVING bool_and((s.x, s.y, s.yaw, s.ranges) = (l.x, l.y, l.yaw, l.ranges)) ORDER BY r.id LIMIT 1"
+      "  HAVING bool_and(s.ranges = l.ranges AND cos(s.yaw + s.mount_yaw - l.yaw - l.mount_yaw) > 1 - 1e-12 "
+      "    AND point(s.x, s.y) + point(s.mount_x, s.mount_y) * point(cos(s.yaw), sin(s.yaw)) "
+      "     ~= point(l.x, l.y) + point(l.mount_x, l.mount_y) * point(cos(l.yaw), sin(l.yaw))) "
+      "  ORDER BY r.id LIMIT 1"
       ") RETURNING id",
       {floor, robot, start.x, start.y, start.yaw});
   if (!known.empty()) return known.value().integer();
@@ -83,10 +82,11 @@ int64_t run_for_staged_scans(connection::Connection& db, int64_t floor, int64_t 
 // Returns how many were new. Those known already keep their readings, and take the laser's description.
 int64_t store_staged_scans(connection::Connection& db, int64_t run) {
   db.query(
-      "UPDATE errand.scan s SET (first_angle, angle_step, max_range) = (l.first_angle, l.angle_step, "
-      "l.max_range) "
+      "UPDATE errand.scan s SET (first_angle, angle_step, max_range, x, y, yaw, mount_x, mount_y, mount_yaw) "
+      "  = (l.first_angle, l.angle_step, l.max_range, l.x, l.y, l.yaw, l.mount_x, l.mount_y, l.mount_yaw) "
       "FROM logged l WHERE (s.run_id, s.seq) = ($1, l.seq) "
-      "  AND (s.first_angle, s.angle_step, s.max_range) <> (l.first_angle, l.angle_step, l.max_range)",
+      "  AND (s.first_angle, s.angle_step, s.max_range, s.mount_x, s.mount_y, s.mount_yaw) "
+      "   <> (l.first_angle, l.angle_step, l.max_range, l.mount_x, l.mount_y, l.mount_yaw)",
       {run});
   return db
       .query(
@@ -99,37 +99,35 @@ int64_t store_staged_scans(connection::Connection& db, int64_t run) {
 
 void import_scans(const Arguments& arguments) {
   const std::string& path = arguments.text("FILE");
-  const FrontLaser laser = front_laser_of(arguments);
   const std::optional<Pose> known_start = given_start(arguments);
-  const CarmenLog log = parse_carmen_log(read_text(path, arguments.encoding(), kLargestLog), path, laser);
-  for (const std::string& warning : log.warnings) warn(warning);
-  const Pose start = known_start.value_or(log.scans.front().odometry);
-  mapping::check_pose(start);
+  if (known_start) mapping::check_pose(*known_start);
+  const std::unique_ptr<ScanSource> scans = open_scans(path, scan_options(arguments));
+  if (scans->expected() > mapping::kMaxScans) {
+    throw file_error(path, 0, fmt::format("a recording may have at most {} scans", mapping::kMaxScans));
+  }
 
   connection::Connection& db = database(arguments);
   connection::Transaction transaction(db);
-  stage_scans(db, log.scans);
+  const auto [count, first] = stage_scans(db, *scans);
+  const Pose start = known_start.value_or(first);
   const int64_t floor =
       db.query("SELECT errand.ensure_floor($1)", {arguments.text("--floor")}).value().integer();
   const int64_t robot = ensure_robot(db, arguments.text("--robot"), floor, start);
   const int64_t run = run_for_staged_scans(db, floor, robot, start);
   const int64_t added = store_staged_scans(db, run);
   transaction.commit();
-  fmt::print("{} in run {}, {} of them new\n", counted(log.scans.size(), "scan"), run, added);
+  fmt::print("{} in run {}, {} of them new\n", counted(count, "scan"), run, added);
 }
 
 const Registration kImportScans{
     {"import scans",
-     "Store the laser scans of a CARMEN log",
-     "errand import scans drive.log.gz --floor L1 --robot porter --start 2,3.5,1.57",
-     {positional("FILE", "A CARMEN log with FLASER or ROBOTLASER1 records, plain or gzip"),
+     "Store the laser scans of a ROS bag or a CARMEN log",
+     "errand import scans drive.mcap --floor L1 --robot porter --start 2,3.5,1.57",
+     with_scan_options({positional("FILE", "A ROS 1 or ROS 2 bag, a bag's folder, or a CARMEN log"),
       required_option("--floor", "F", "The floor that was scanned"),
-      required_option("--robot", "R", "The robot that made the log"),
+      required_option("--robot", "R", "The robot that made the recording"),
       option("--start", "X,Y,YAW",
-             "Where on the floor the first scan was taken; otherwise, where the log says"),
-      option("--field-of-view", "RADIANS", "What the beams of a FLASER record span; otherwise, half a turn"),
-      option("--max-range", "M", "Readings from here up mean no echo; otherwise, told from the log"),
-      encoding_option()},
+             "Where on the floor the first scan was taken; otherwise, where the recording says")}),
      import_scans}};
 
 }  // namespace
