@@ -88,15 +88,18 @@ class RecordFields {
 mapping::Scan front_laser_scan(RecordFields& fields, const FrontLaser& laser) {
   mapping::Scan scan;
   scan.ranges = fields.ranges();
-  // Until settle_mount has seen all records, the scan has the laser's pose and the offset that this one claims.
+  // Until settle_mount has seen all records, the scan has the laser's pose and the offset that this one
+  // claims.
   scan.odometry = fields.pose();
   const Pose claimed = fields.pose().to_local(scan.odometry);
-  if (norm(claimed.position()) <= mapping::kMaxMountOffset && std::isfinite(claimed.yaw)) scan.mount = claimed;
+  if (norm(claimed.position()) <= mapping::kMaxMountOffset && std::isfinite(claimed.yaw))
+    scan.mount = claimed;
   require(fields.left() <= kTimestampFields,
           "the record has more fields than its number of ranges calls for");
   // 181 and 361 beams reach from edge to edge; 180 and 360 are the same without the last.
   const size_t gaps = std::max<size_t>(scan.ranges.size() - scan.ranges.size() % 2, 1);
-  const double field = laser.field_of_view.value_or(gaps == kFineSickGaps ? kFineSickField : std::numbers::pi);
+  const double field =
+      laser.field_of_view.value_or(gaps == kFineSickGaps ? kFineSickField : std::numbers::pi);
   scan.first_angle = -field / 2;
   scan.angle_step = field / static_cast<double>(gaps);
   scan.max_range = kSickMaxRange;

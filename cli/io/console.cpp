@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cstdio>
+#include <utility>
 
 namespace errand::cli {
 namespace {
@@ -13,6 +14,7 @@ constexpr std::chrono::milliseconds kRedrawEvery{200};
 constexpr size_t kBarWidth = 30;
 
 bool bar_is_showing = false;
+bool bar_is_taken = false;
 
 void erase_bar() {
   if (bar_is_showing) std::fputs("\r\033[K", stderr);
@@ -50,19 +52,23 @@ std::string counted(size_t count, std::string_view noun) {
 Progress::Progress(std::string label, size_t total)
     : label_(std::move(label)),
       total_(total),
-      on_terminal_(isatty(STDERR_FILENO) == 1),
+      shown_(isatty(STDERR_FILENO) == 1 && !std::exchange(bar_is_taken, true)),
       next_drawing_(std::chrono::steady_clock::now() + kRedrawEvery) {}
 
 Progress::~Progress() {
+  if (!shown_) return;
   erase_bar();
+  bar_is_taken = false;
+}
+
+bool Progress::is_due() const {
+  return shown_ && std::chrono::steady_clock::now() >= next_drawing_;
 }
 
 void Progress::advance(size_t steps) {
   done_ += steps;
-  if (!on_terminal_) return;
-  const auto now = std::chrono::steady_clock::now();
-  if (now < next_drawing_) return;
-  next_drawing_ = now + kRedrawEvery;
+  if (!is_due()) return;
+  next_drawing_ = std::chrono::steady_clock::now() + kRedrawEvery;
   if (total_ == 0) {
     fmt::print(stderr, "\r{} {}", label_, done_);
   } else {

@@ -88,9 +88,8 @@ void keep_png_exif(std::string_view bytes, ::Image& image) {
   }
 }
 
-MagickImage decode_image(const std::string& path) {
+MagickImage decode_image(std::string bytes, const std::string& path) {
   start_magick();
-  std::string bytes = read_bytes(path, kImageFileLimit);
   const char* format = image_format(bytes);
   if (format == nullptr) throw file_error(path, 0, "not a PNG, PGM, BMP, JPEG, TIFF, GIF or WebP image");
   if (std::string_view(format) == "PNM") tidy_pnm(bytes);
@@ -159,15 +158,19 @@ bool has_image_extension(const std::string& path) {
 }
 
 GreyImage read_grey_image(const std::string& path) {
-  return grey_pixels<uint8_t>(path, decode_image(path), CharPixel);
+  return grey_pixels<uint8_t>(path, decode_image(read_bytes(path, kImageFileLimit), path), CharPixel);
 }
 
 DeepImage read_deep_image(const std::string& path) {
-  return grey_pixels<uint16_t>(path, decode_image(path), ShortPixel);
+  return grey_pixels<uint16_t>(path, decode_image(read_bytes(path, kImageFileLimit), path), ShortPixel);
 }
 
 GreyImage read_photograph(const std::string& path) {
-  MagickImage image = decode_image(path);
+  return decode_photograph(read_bytes(path, kImageFileLimit), path);
+}
+
+GreyImage decode_photograph(std::string bytes, const std::string& path) {
+  MagickImage image = decode_image(std::move(bytes), path);
   if (const OrientationType orientation = orientation_of(*image); orientation > TopLeftOrientation) {
     MagickFailure failure;
     image.reset(AutoOrientImage(image.get(), orientation, &failure.info));

@@ -26,6 +26,8 @@ GreyImage read_grey_image(const std::string& path);
 DeepImage read_deep_image(const std::string& path);
 // As read_grey_image, but turned upright as its EXIF orientation says.
 GreyImage read_photograph(const std::string& path);
+// The same from a file's bytes. `path` is for messages.
+GreyImage decode_photograph(std::string bytes, const std::string& path);
 
 // Writes PGM if the name ends in .pgm, and PNG otherwise.
 void write_grey_image(const std::string& path, const GreyImage& image);

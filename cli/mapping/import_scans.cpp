@@ -120,14 +120,14 @@ void import_scans(const Arguments& arguments) {
 }
 
 const Registration kImportScans{
-    {"import scans",
-     "Store the laser scans of a ROS bag or a CARMEN log",
+    {"import scans", "Store the laser scans of a ROS bag or a CARMEN log",
      "errand import scans drive.mcap --floor L1 --robot porter --start 2,3.5,1.57",
-     with_scan_options({positional("FILE", "A ROS 1 or ROS 2 bag, a bag's folder, or a CARMEN log"),
-      required_option("--floor", "F", "The floor that was scanned"),
-      required_option("--robot", "R", "The robot that made the recording"),
-      option("--start", "X,Y,YAW",
-             "Where on the floor the first scan was taken; otherwise, where the recording says")}),
+     with_scan_options(
+         {positional("FILE", "A ROS 1 or ROS 2 bag, a bag's folder, or a CARMEN log"),
+          required_option("--floor", "F", "The floor that was scanned"),
+          required_option("--robot", "R", "The robot that made the recording"),
+          option("--start", "X,Y,YAW",
+                 "Where on the floor the first scan was taken; otherwise, where the recording says")}),
      import_scans}};
 
 }  // namespace

@@ -2,13 +2,17 @@
 
 #include <algorithm>
 
+#include "cli/recordings/topic_option.h"
+
 namespace errand::cli {
 
 std::vector<Parameter> with_scan_options(std::vector<Parameter> parameters) {
   for (const Parameter& added :
-       {option("--topic", "TOPIC", "In a bag: the topic to read, if several fit"),
-        option("--odometry", "NAME", "In a bag: the odometry topic, or the frame of tf, that gives the poses"),
-        option("--field-of-view", "RADIANS", "What the beams of a FLASER record span; otherwise, by their number"),
+       {topic_option(),
+        option("--odometry", "NAME",
+               "In a bag: the odometry topic, or the frame of tf, that gives the poses"),
+        option("--field-of-view", "RADIANS",
+               "What the beams of a FLASER record span; otherwise, by their number"),
         option("--max-range", "M", "Readings from here up mean no echo; otherwise, told from the recording"),
         encoding_option()}) {
     if (std::ranges::count(parameters, added.name, &Parameter::name) == 0) parameters.push_back(added);
@@ -18,7 +22,7 @@ std::vector<Parameter> with_scan_options(std::vector<Parameter> parameters) {
 
 ScanOptions scan_options(const Arguments& arguments) {
   ScanOptions options;
-  if (arguments.has("--topic")) options.topic = arguments.text("--topic");
+  options.topic = topic_argument(arguments);
   if (arguments.has("--odometry")) options.odometry = arguments.text("--odometry");
   if (arguments.has("--field-of-view")) options.field_of_view = arguments.positive_number("--field-of-view");
   if (options.field_of_view > 6.3) throw UsageError("--field-of-view is in radians, and at most a full turn");

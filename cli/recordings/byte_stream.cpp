@@ -77,7 +77,8 @@ std::string_view ByteStream::peek_some() {
 
 std::string_view ByteStream::take(uint64_t count) {
   if (count > kLargestRecord) {
-    throw file_error(path_, 0, fmt::format("a record is damaged, or over {} MiB", kLargestRecord / kMebibyte));
+    throw file_error(path_, 0,
+                     fmt::format("a record is damaged, or over {} MiB", kLargestRecord / kMebibyte));
   }
   const std::string_view bytes = peek(count);
   if (bytes.size() < count) throw cut_short();
@@ -92,6 +93,12 @@ void ByteStream::skip(uint64_t count) {
     begin_ += step;
     count -= step;
   }
+}
+
+std::string_view ByteStream::take_if(bool wanted, uint64_t count) {
+  if (wanted) return take(count);
+  skip(count);
+  return {};
 }
 
 std::unique_ptr<ByteStream> ByteStream::part(uint64_t count) {

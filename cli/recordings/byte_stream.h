@@ -28,6 +28,8 @@ class ByteStream : public ByteSource {
   std::string_view peek_some();
   std::string_view take(uint64_t count);
   void skip(uint64_t count);
+  // Skips them, and gives none, unless they are wanted.
+  std::string_view take_if(bool wanted, uint64_t count);
   bool at_end() { return peek_some().empty(); }
 
   // The next `count` bytes as a stream of their own, which must not outlive this one.

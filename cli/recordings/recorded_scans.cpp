@@ -1,9 +1,11 @@
 #include "cli/recordings/recorded_scans.h"
 
+#include <filesystem>
+
 #include "cli/formats/carmen_log.h"
 #include "cli/io/console.h"
 #include "cli/io/encoding.h"
-#include "cli/recordings/byte_stream.h"
+#include "cli/recordings/bag_scans.h"
 
 namespace errand::cli {
 namespace {
@@ -41,7 +43,13 @@ class LoggedScans : public ScanSource {
 }  // namespace
 
 std::unique_ptr<ScanSource> open_scans(const std::string& path, const ScanOptions& options) {
-  return std::make_unique<LoggedScans>(*open_unpacked(path), path, options);
+  if (is_bag(path)) return read_bag_scans(*std::make_unique<Bag>(path, scan_message_types()), options);
+  if (std::filesystem::is_directory(path))
+    throw file_error(path, 0, "the folder has no .bag, .db3 or .mcap file");
+  std::unique_ptr<ByteStream> file = open_unpacked(path);
+  if (!starts_as_bag(*file)) return std::make_unique<LoggedScans>(*file, path, options);
+  Bag piped(std::move(file), scan_message_types());
+  return read_bag_scans(piped, options);
 }
 
 }  // namespace errand::cli

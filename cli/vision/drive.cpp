@@ -5,6 +5,7 @@
 #include "cli/io/console.h"
 #include "cli/io/file.h"
 #include "cli/io/words.h"
+#include "cli/recordings/bag.h"
 #include "cli/vision/frame_source.h"
 #include "lib/connection/bytea_array.h"
 #include "lib/vision/borders.h"
@@ -13,8 +14,9 @@
 namespace errand::cli {
 namespace {
 
-std::unique_ptr<FrameSource> open_frames(const std::string& path) {
+std::unique_ptr<FrameSource> open_frames(const std::string& path, const std::string& topic) {
   if (!std::filesystem::exists(path)) throw file_error(path, 0, "there is no such folder or file");
+  if (is_bag(path)) return open_bag_frames(path, topic);
   // A GIF on its own is most likely animated.
   const bool is_still = has_image_extension(path) && !ascii_lower(path).ends_with(".gif");
   return std::filesystem::is_directory(path) || is_still ? open_images(path) : open_video(path);
@@ -30,7 +32,7 @@ SeenFrame see(const GreyImage& image, std::optional<vision::Lens> lens, double i
 }  // namespace
 
 Parameter frames_parameter() {
-  return positional("FRAMES", "A folder of images, or a video");
+  return positional("FRAMES", "A folder of images, a video, or a ROS bag");
 }
 
 Parameter lens_option() {
@@ -47,7 +49,8 @@ std::optional<double> inset_argument(const Arguments& arguments) {
 std::vector<SeenFrame> read_drive(const Arguments& arguments, double inset) {
   const std::string& kind = arguments.choice("--lens", {"auto", "plain", "fisheye"});
   const auto lens = kind == "auto" ? std::nullopt : std::optional(vision::lens_named(kind));
-  const std::unique_ptr<FrameSource> source = open_frames(arguments.text("FRAMES"));
+  const std::unique_ptr<FrameSource> source =
+      open_frames(arguments.text("FRAMES"), topic_argument(arguments));
   Progress progress("reading frames", source->expected());
   std::vector<SeenFrame> drive;
   while (const std::optional<GreyImage> image = source->next()) {

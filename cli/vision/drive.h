@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "cli/command.h"
+#include "cli/recordings/topic_option.h"
 #include "lib/connection/connection.h"
 
 // What the teach and localize commands share.
@@ -22,7 +23,7 @@ Parameter frames_parameter();
 Parameter lens_option();
 std::optional<double> inset_argument(const Arguments& arguments);
 
-// Reads FRAMES, with a progress bar. There is at least one.
+// Reads FRAMES, and of a bag the topic that topic_option() names, with a progress bar. There is at least one.
 std::vector<SeenFrame> read_drive(const Arguments& arguments, double inset);
 
 // A window's last frame, as the database placed it.

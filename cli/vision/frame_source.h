@@ -22,5 +22,7 @@ class FrameSource {
 // A folder's images in natural order (2.png before 10.png), or a single image.
 std::unique_ptr<FrameSource> open_images(const std::string& path);
 std::unique_ptr<FrameSource> open_video(const std::string& path);
+// An empty `topic` means the only one with images.
+std::unique_ptr<FrameSource> open_bag_frames(const std::string& path, const std::string& topic);
 
 }  // namespace errand::cli
