@@ -99,6 +99,28 @@ std::string without_text_marker(std::string cell) {
   return cell;
 }
 
+bool means_total(std::string_view cell) {
+  const std::string key = heading_key(cell);
+  return key == "total" || key == "totals" || key == "subtotal" || key == "grandtotal" || key == "sum";
+}
+
+// A spreadsheet's sum under the table. A thing that is named so has the other texts that a row needs.
+bool is_row_of_totals(const std::string& first_cell, const std::vector<std::string>& cells,
+                      const std::vector<CsvColumn>& columns) {
+  bool labelled = means_total(first_cell);
+  bool lacks_a_text = false;
+  size_t other_texts = 0;
+  for (size_t at = 0; at < cells.size(); ++at) {
+    if (means_total(cells[at])) {
+      labelled = true;
+    } else if (columns[at].type == CsvColumn::Type::text && columns[at].required) {
+      lacks_a_text = lacks_a_text || cells[at].empty();
+      ++other_texts;
+    }
+  }
+  return labelled && (lacks_a_text || other_texts == 0);
+}
+
 }  // namespace
 
 CsvTable::CsvTable(std::string_view text, std::string path, std::vector<CsvColumn> columns)
@@ -126,9 +148,13 @@ CsvTable::CsvTable(std::string_view text, std::string path, std::vector<CsvColum
     }
     record.cells.resize(headings.size());
     Row& row = rows_.emplace_back(Row{record.line, {}});
+    const std::string first_cell = record.cells.front();
     row.cells.reserve(positions_.size());
     for (const std::optional<size_t>& at : positions_) {
       row.cells.push_back(at ? without_text_marker(std::move(record.cells[*at])) : std::string());
+    }
+    if (is_row_of_totals(first_cell, row.cells, columns_)) {
+      throw file_error(path_, record.line, "this is a row of totals", "Remove the row.");
     }
   }
   note_decimal_marks();

@@ -21,6 +21,7 @@ struct CsvColumn {
 
 // The wanted columns of a table as a spreadsheet saves it: any separator, decimal mark, column order and
 // header case, with title rows above the header and blank rows anywhere. Other columns are ignored.
+// A row of totals is refused.
 class CsvTable {
  public:
   // `text` comes from read_text; `path` is for messages.
