@@ -56,4 +56,10 @@ connection::Connection& database(const Arguments& arguments) {
   return opened.get();
 }
 
+void use_postgis(connection::Connection& db) {
+  db.query(
+      "SELECT pg_catalog.set_config('search_path', extnamespace::regnamespace::text, true) "
+      "FROM pg_catalog.pg_extension WHERE extname = 'postgis'");
+}
+
 }  // namespace errand::cli

@@ -10,4 +10,7 @@ namespace errand::cli {
 // back an open transaction.
 connection::Connection& database(const Arguments& arguments);
 
+// Puts PostGIS, whichever schema holds it, on the search path until the transaction ends.
+void use_postgis(connection::Connection& db);
+
 }  // namespace errand::cli

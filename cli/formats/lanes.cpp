@@ -10,6 +10,14 @@
 
 namespace errand::cli {
 
+std::optional<double> read_speed_limit(const Node* speed) {
+  constexpr double kFastest = 1e3;  // The limit of errand.link.
+  if (speed == nullptr || speed->text().empty() || speed->number() <= 0) return std::nullopt;
+  if (speed->number() > kFastest)
+    throw speed->error(fmt::format("a speed limit is at most {} m/s", kFastest));
+  return speed->number();
+}
+
 void make_names_unique(const std::vector<std::string*>& names, const std::string& what) {
   std::set<std::string> taken;
   for (const std::string* name : names) taken.insert(*name);

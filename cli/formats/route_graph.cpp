@@ -8,6 +8,7 @@
 
 #include "cli/formats/geojson.h"
 #include "cli/io/console.h"
+#include "cli/io/words.h"
 
 namespace errand::cli {
 namespace {
@@ -16,13 +17,27 @@ std::string name_for_id(int64_t id, int graph) {
   return graph == 0 ? fmt::format("node {}", id) : fmt::format("node {}.{}", graph, id);
 }
 
-std::string node_name(const Node& properties, int graph) {
-  const Node* name = properties.find("name");
+const Node* metadata_value(const Node& properties, std::string_view key) {
   const Node* metadata = properties.find("metadata");
-  if (name == nullptr && metadata != nullptr && metadata->kind() == Node::Kind::map)
-    name = metadata->find("name");
-  if (name == nullptr || name->name().empty()) return name_for_id(properties["id"].integer(), graph);
-  return name->name();
+  return metadata != nullptr && metadata->kind() == Node::Kind::map ? metadata->find(key) : nullptr;
+}
+
+Waypoint read_node(const Node& feature, int graph, std::string_view map_frame) {
+  const Node& properties = feature["properties"];
+  const Node* name = properties.find("name");
+  if (name == nullptr) name = metadata_value(properties, "name");
+  const bool numbered = name == nullptr || name->name().empty();
+  Waypoint node{numbered ? name_for_id(properties["id"].integer(), graph) : name->name(),
+                read_position(feature["geometry"]["coordinates"]), to_json(properties), numbered};
+  // Nav2 moves such a node through tf, of which the file says nothing. ROS 1 wrote frames with a slash.
+  const Node* frame = properties.find("frame");
+  if (frame != nullptr && !frame->name().empty() && frame->name() != map_frame &&
+      frame->name() != fmt::format("/{}", map_frame)) {
+    throw frame->error(fmt::format("{} is in the frame {}, not in {}", excerpt(node.name),
+                                   excerpt(frame->name()), excerpt(map_frame)),
+                       "Give its position in the map's frame, or name that frame with --frame.");
+  }
+  return node;
 }
 
 // Nav2 uses a stated cost only where the edge may not be scored afresh.
@@ -59,23 +74,50 @@ class IdDealer {
   int64_t unused_ = 0;
 };
 
-// `current` holds JSON values, which take the place of stored ones. An empty one removes its key.
-std::string feature_json(std::map<std::string, std::string> current, const Node& stored,
-                         const std::string& geometry) {
-  for (const Node& property : stored.items()) current.emplace(property.key(), to_json(property));
+// JSON values by key. An empty one removes its key.
+using JsonMembers = std::map<std::string, std::string>;
+
+// `current` takes the place of stored values. Empty if no member is left.
+std::string object_json(JsonMembers current, std::span<const Node> stored) {
+  for (const Node& property : stored) current.emplace(property.key(), to_json(property));
   std::vector<std::string> members;
   for (const auto& [key, value] : current) {
     if (!value.empty()) members.push_back(fmt::format("{}: {}", json_string(key), value));
   }
-  return fmt::format(R"({{"type": "Feature", "properties": {{{}}}, "geometry": {{{}}}}})",
-                     fmt::join(members, ", "), geometry);
+  return members.empty() ? "" : fmt::format("{{{}}}", fmt::join(members, ", "));
+}
+
+std::string feature_json(JsonMembers current, const Node& stored, const std::string& geometry) {
+  return fmt::format(R"({{"type": "Feature", "properties": {}, "geometry": {{{}}}}})",
+                     object_json(std::move(current), stored.items()), geometry);
+}
+
+// Nav2 reads a number without a point as an integer, and then fails to find a float under that key.
+std::string float_json(double value) {
+  const std::string text = fmt::to_string(value);
+  return text.find_first_of(".e") == std::string::npos ? text + ".0" : text;
+}
+
+// Nav2's speed_limit is a percentage that it divides by, and abs_speed_limit is in m/s.
+std::string edge_metadata_json(const Lane& lane, const Node& stored) {
+  const Node* metadata = stored.find("metadata");
+  if (metadata != nullptr && metadata->kind() != Node::Kind::map) metadata = nullptr;
+  JsonMembers current{{"abs_speed_limit", lane.speed_limit ? float_json(*lane.speed_limit) : ""}};
+  if (!lane.orientation.empty()) current["orientation"] = json_string(lane.orientation);
+  if (const Node* percentage = metadata_value(stored, "speed_limit")) {
+    const double value =
+        percentage->kind() == Node::Kind::word ? parse_number(percentage->text()).value_or(0) : 0;
+    current["speed_limit"] = value > 0 ? float_json(value) : "";
+  }
+  return object_json(current, metadata == nullptr ? std::span<const Node>() : metadata->items());
 }
 
 std::string edge_json(const Lane& lane, int64_t id, const Node& stored, const LaneNetwork& network,
                       const std::vector<int64_t>& node_ids) {
-  std::map<std::string, std::string> current{{"id", std::to_string(id)},
-                                             {"startid", std::to_string(node_ids[lane.from])},
-                                             {"endid", std::to_string(node_ids[lane.to])}};
+  JsonMembers current{{"id", std::to_string(id)},
+                      {"metadata", edge_metadata_json(lane, stored)},
+                      {"startid", std::to_string(node_ids[lane.from])},
+                      {"endid", std::to_string(node_ids[lane.to])}};
   if (lane.cost) {
     current.insert({{"cost", fmt::to_string(*lane.cost)}, {"overridable", "false"}});
   } else if (fixed_cost(stored)) {
@@ -96,7 +138,7 @@ int64_t read_graph_id(const Node& id) {
 
 }  // namespace
 
-LaneNetwork read_route_graph(const Node& document, int graph) {
+LaneNetwork read_route_graph(const Node& document, int graph, const std::string& map_frame) {
   LaneNetwork network;
   std::map<int64_t, size_t> index_of_id;
   for (const Node& feature : features_of(document)) {
@@ -105,8 +147,7 @@ LaneNetwork read_route_graph(const Node& document, int graph) {
     if (!index_of_id.emplace(read_graph_id(properties["id"]), network.waypoints.size()).second) {
       throw properties["id"].error(fmt::format("two nodes have the id {}", properties["id"].text()));
     }
-    network.waypoints.push_back({node_name(properties, graph),
-                                 read_position(feature["geometry"]["coordinates"]), to_json(properties)});
+    network.waypoints.push_back(read_node(feature, graph, map_frame));
   }
   if (network.waypoints.empty()) throw document.error("no feature is a Point, so the graph has no nodes");
 
@@ -125,7 +166,8 @@ LaneNetwork read_route_graph(const Node& document, int graph) {
                     true,
                     fixed_cost(properties),
                     graph,
-                    to_json(properties)};
+                    to_json(properties),
+                    read_speed_limit(metadata_value(properties, "abs_speed_limit"))};
     if (lane.from == lane.to) {
       warn(fmt::format("left out edge {}, which ends where it starts", id));
     } else {
@@ -146,7 +188,7 @@ std::string route_graph_json(const LaneNetwork& network, const std::string& name
   for (const Waypoint& waypoint : network.waypoints) {
     const Node stored = stored_properties(waypoint.properties);
     node_ids.push_back(ids.deal(stored, dealt));
-    std::map<std::string, std::string> current{{"id", std::to_string(node_ids.back())}};
+    JsonMembers current{{"id", std::to_string(node_ids.back())}};
     if (waypoint.name != name_for_id(node_ids.back(), graph)) current["name"] = json_string(waypoint.name);
     features.push_back(feature_json(current, stored,
                                     fmt::format(R"("type": "Point", "coordinates": [{}, {}])",
@@ -158,6 +200,7 @@ std::string route_graph_json(const LaneNetwork& network, const std::string& name
     features.push_back(edge_json(lane, ids.deal(stored, dealt), stored, network, node_ids));
     if (lane.one_way) continue;
     std::swap(lane.from, lane.to);
+    if (!lane.orientation.empty()) lane.orientation = lane.orientation == "forward" ? "backward" : "forward";
     features.push_back(edge_json(lane, ids.deal(stored, dealt), stored, network, node_ids));
   }
   return fmt::format("{{\"type\": \"FeatureCollection\", \"name\": {}, \"features\": [\n{}\n]}}\n",

@@ -9,8 +9,8 @@
 namespace errand::cli {
 
 // Each edge becomes a one-way lane of `graph`. A node is named by its `name` property, else "node ID" in
-// graph 0 and "node GRAPH.ID" in others.
-LaneNetwork read_route_graph(const Node& document, int graph);
+// graph 0 and "node GRAPH.ID" in others. A node in any `frame` but the map's is refused.
+LaneNetwork read_route_graph(const Node& document, int graph, const std::string& map_frame = "map");
 
 // Nodes and edges keep the ids and other properties that they were read with; the rest get unused ids.
 std::string route_graph_json(const LaneNetwork& network, const std::string& name, int graph);

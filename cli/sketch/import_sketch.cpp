@@ -1,9 +1,9 @@
 #include <fmt/core.h>
 
 #include "cli/command.h"
-#include "cli/database.h"
 #include "cli/io/console.h"
 #include "cli/io/file.h"
+#include "cli/world/import.h"
 #include "lib/connection/server_error.h"
 #include "lib/sketch/parser.h"
 
@@ -15,7 +15,12 @@ void import_sketch(const Arguments& arguments) {
   const std::string& name = arguments.text("--name");
   // In UTF-16 a sketch takes up to twice its size, and the server checks the exact limit.
   const std::string drawing = read_text(path, arguments.encoding(), 2 * sketch::kMaxSketchBytes);
-  connection::Connection& db = database(arguments);
+  Import run(arguments);
+  connection::Connection& db = run.db();
+  run.watch(
+      "SELECT 'landmark', landmark, landmark, (east, south) FROM errand.landmarks WHERE sketch = $1 ORDER BY "
+      "2",
+      {name}, {"passages"});
   try {
     db.query("SELECT errand.add_sketch($1, $2, replace => true)", {name, drawing});
   } catch (const connection::ServerError& error) {
@@ -26,8 +31,8 @@ void import_sketch(const Arguments& arguments) {
       "SELECT count(*), count(east) + count(south), errand.sketch_text($1) FROM errand.landmarks WHERE "
       "sketch = $1",
       {name})[0];
-  fmt::print("{}: {}, {}\n{}", name, counted(read[0].integer(), "landmark"),
-             counted(read[1].integer(), "passage"), read[2].text());
+  run.finish(fmt::format("{}: {}, {}\n{}", name, counted(read[0].integer(), "landmark"),
+                         counted(read[1].integer(), "passage"), read[2].text()));
 }
 
 const Registration kImportSketch{
@@ -35,7 +40,8 @@ const Registration kImportSketch{
      "Read a rough sketch of landmarks and passages, and print it as it was understood",
      "errand import sketch ward.txt --name ward",
      {positional("FILE", "A text drawing, or lines such as \"7 east 9\""),
-      required_option("--name", "N", "The sketch's name; one that exists is drawn anew"), encoding_option()},
+      required_option("--name", "N", "The sketch's name; one that exists is drawn anew"), dry_run_option(),
+      encoding_option()},
      import_sketch}};
 
 }  // namespace

@@ -3,11 +3,11 @@
 #include <cmath>
 #include <map>
 
-#include "cli/database.h"
 #include "cli/io/console.h"
 #include "cli/io/csv.h"
 #include "cli/io/file.h"
 #include "cli/io/words.h"
+#include "cli/world/import.h"
 
 namespace errand::cli {
 namespace {
@@ -39,9 +39,6 @@ SurveyedTags read_surveyed_tags(const std::string& path, const std::string& enco
     if (count_characters(uid) > kLongestUid) {
       throw table.error(row, fmt::format("uid is longer than {} characters", kLongestUid));
     }
-    if (uid == "Total" || uid == "TOTAL" || uid == "total") {
-      throw table.error(row, "this is a row of totals, not a tag", "Remove the row.");
-    }
     if (!x || !y) throw table.error(row, fmt::format("the tag {} needs both x and y", excerpt(uid)));
     if (std::hypot(*x, *y) > kFarthestTag) throw table.error(row, "x and y are off any floor");
 
@@ -65,7 +62,9 @@ SurveyedTags read_surveyed_tags(const std::string& path, const std::string& enco
 
 int64_t furniture_on(connection::Connection& db, int64_t floor, const std::string& name) {
   const connection::Result found = db.query(
-      "SELECT id FROM errand._place_id($1, '{furniture}') id WHERE errand._floor_of(id) = $2", {name, floor});
+      "SELECT id FROM errand.place_shapes WHERE id = (SELECT errand.place_id($1, 'furniture')) AND floor_id "
+      "= $2",
+      {name, floor});
   if (found.empty()) throw Error(Fault::not_found, fmt::format("{} is not on that floor", excerpt(name)));
   return found.value().integer();
 }
@@ -75,15 +74,18 @@ void import_tags(const Arguments& arguments) {
                                             ? connection::Parameter(arguments.positive_number("--spacing"))
                                             : std::nullopt;
   const SurveyedTags tags = read_surveyed_tags(arguments.text("FILE"), arguments.encoding());
-  connection::Connection& db = database(arguments);
-  connection::Transaction transaction(db);
+  Import run(arguments);
+  connection::Connection& db = run.db();
   const int64_t floor =
       db.query("SELECT errand.ensure_floor($1)", {arguments.text("--floor")}).value().integer();
   const int64_t surface = arguments.has("--on") ? furniture_on(db, floor, arguments.text("--on")) : floor;
-  db.query("SELECT errand.add_tags(errand._place_path($1), $2, $3, $4, $5)",
+  run.watch(
+      "SELECT 'tag', id, uid, surface_id, location, spacing FROM errand.floor_tag WHERE uid = ANY ($1) ORDER "
+      "BY id",
+      {tags.uids}, {"surface", "position", "spacing"});
+  db.query("SELECT errand.add_tags(errand.place_path($1), $2, $3, $4, $5)",
            {surface, tags.uids, tags.xs, tags.ys, spacing});
-  transaction.commit();
-  fmt::print("{}\n", counted(tags.uids.size(), "tag"));
+  run.finish(counted(tags.uids.size(), "tag") + "\n");
 }
 
 const Registration kImportTags{
@@ -93,7 +95,8 @@ const Registration kImportTags{
      {positional("FILE", "The columns uid, x and y, in metres"),
       required_option("--floor", "F", "The floor that they lie on"),
       option("--on", "FURNITURE", "They lie on the top of this piece of furniture"),
-      option("--spacing", "M", "Their usual distance; estimated if not given"), encoding_option()},
+      option("--spacing", "M", "Their usual distance; estimated if not given"), dry_run_option(),
+      encoding_option()},
      import_tags}};
 
 }  // namespace

@@ -6,7 +6,7 @@ namespace errand::cli {
 const std::vector<Question>& questions() {
   static const std::vector<Question> kQuestions = {
       {"picture", {"floor", "task"}, "SELECT errand.draw($1, task => $2) AS svg"},
-      {"floors", {}, R"(SELECT id, name, errand._place_path(id) AS path
+      {"floors", {}, R"(SELECT id, name, errand.place_path(id) AS path
 FROM errand.place
 WHERE kind = 'floor'
 ORDER BY parent_id, z_min, name)"},
@@ -26,7 +26,7 @@ WHERE id IN ((SELECT id FROM errand.task WHERE state = 'running')
   UNION (SELECT id FROM errand.task WHERE state = 'queued' ORDER BY priority DESC, id LIMIT 50)
   UNION (SELECT id FROM errand.task WHERE state NOT IN ('queued', 'running') ORDER BY id DESC LIMIT 50))
 ORDER BY state <> 'running', state <> 'queued', ended_at DESC, priority DESC, id)"},
-      {"objects", {"text"}, R"(SELECT o.id, o.name, o.tag, o.missing, errand._place_path(o.place_id) AS place,
+      {"objects", {"text"}, R"(SELECT o.id, o.name, o.tag, o.missing, errand.place_path(o.place_id) AS place,
   (SELECT name FROM errand.robot WHERE id = o.robot_id) AS robot, o.floor_id,
   (o.location::point)[0] AS x, (o.location::point)[1] AS y
 FROM errand.object_locations o

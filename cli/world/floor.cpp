@@ -33,8 +33,17 @@ Parameter known_floor_option() {
   return required_option("--floor", "F", "The floor");
 }
 
-int64_t claim_floor(connection::Connection& db, const std::string& floor) {
-  return db.query("SELECT errand._claim_floor($1)", {floor}).value().integer();
+Parameter ignore_yaw_option() {
+  return flag("--ignore-yaw", "Take the yaw of the map's origin as 0, as Nav2's costmaps and AMCL do");
+}
+
+void settle_origin_yaw(const Arguments& arguments, Pose& origin) {
+  if (arguments.has("--ignore-yaw")) origin.yaw = 0;
+  if (origin.yaw == 0) return;
+  warn(
+      fmt::format("turned the map by its origin's yaw of {}, which Nav2's costmaps and AMCL ignore; "
+                  "--ignore-yaw does as they do",
+                  origin.yaw));
 }
 
 void store_grid(connection::Connection& db, const std::string& floor, const grid::OccupancyGrid& map) {
@@ -46,7 +55,8 @@ void store_grid(connection::Connection& db, const std::string& floor, const grid
 
 grid::Frame stored_frame(connection::Connection& db, const std::string& floor) {
   return frame_of(map_row(
-      db.query_binary("SELECT * FROM errand.grid WHERE floor_id = (SELECT errand._floor_id($1))", {floor}),
+      db.query_binary("SELECT * FROM errand.grid WHERE floor_id = (SELECT errand.place_id($1, 'floor'))",
+                      {floor}),
       floor));
 }
 

@@ -13,8 +13,10 @@ namespace errand::cli {
 Parameter new_floor_option();
 Parameter known_floor_option();
 
-// Adds the floor if it is missing and makes other imports of it wait. Returns its id.
-int64_t claim_floor(connection::Connection& db, const std::string& floor);
+// --ignore-yaw, for the commands that place an image by a map YAML.
+Parameter ignore_yaw_option();
+// Drops the yaw of a map's origin if the flag is given, and else warns of one.
+void settle_origin_yaw(const Arguments& arguments, Pose& origin);
 
 void store_grid(connection::Connection& db, const std::string& floor, const grid::OccupancyGrid& map);
 // These throw if the floor has no map.

@@ -6,6 +6,7 @@
 #include "cli/io/console.h"
 #include "cli/io/file.h"
 #include "cli/world/floor.h"
+#include "cli/world/import.h"
 #include "cli/world/lane_store.h"
 
 namespace errand::cli {
@@ -26,14 +27,13 @@ std::string graph_source(int graph) {
 void import_graph(const Arguments& arguments) {
   const std::string& floor = arguments.text("--floor");
   const int graph = graph_number(arguments);
-  const LaneNetwork network =
-      read_route_graph(read_json(arguments.text("FILE"), arguments.encoding()), graph);
-  connection::Connection& db = database(arguments);
-  connection::Transaction transaction(db);
-  store_lanes(db, claim_floor(db, floor), graph_source(graph), network);
-  transaction.commit();
-  fmt::print("{}: {}, {}\n", floor, counted(network.waypoints.size(), "waypoint"),
-             counted(network.lanes.size(), "lane"));
+  const LaneNetwork network = read_route_graph(read_json(arguments.text("FILE"), arguments.encoding()), graph,
+                                               arguments.text("--frame"));
+  Import run(arguments);
+  run.claim_floor(floor);
+  store_lanes(run.db(), floor, graph_source(graph), network);
+  run.finish(fmt::format("{}: {}, {}\n", floor, counted(network.waypoints.size(), "waypoint"),
+                         counted(network.lanes.size(), "lane")));
 }
 
 void export_graph(const Arguments& arguments) {
@@ -41,7 +41,8 @@ void export_graph(const Arguments& arguments) {
   const int graph = graph_number(arguments);
   connection::Connection& db = database(arguments);
   connection::Transaction snapshot(db, "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY");
-  const int64_t floor_id = db.query("SELECT errand._floor_id($1)", {floor}).value().integer();
+  use_postgis(db);
+  const int64_t floor_id = db.query("SELECT errand.place_id($1, 'floor')", {floor}).value().integer();
   const LaneNetwork network = stored_lanes(db, floor_id, graph_source(graph), graph);
   if (network.lanes.empty()) {
     throw Error(Fault::wrong_state, fmt::format("floor \"{}\" has no lanes in graph {}", floor, graph));
@@ -53,7 +54,9 @@ const Registration kImportGraph{
     {"import graph",
      "Read a Nav2 route graph as waypoints and lanes",
      "errand import graph depot_graph.geojson --floor L1",
-     {positional("FILE", "GeoJSON in map metres"), new_floor_option(), graph_option(), encoding_option()},
+     {positional("FILE", "GeoJSON in map metres"), new_floor_option(), graph_option(),
+      option("--frame", "NAME", "The map's frame, in which all nodes must be", "map"), dry_run_option(),
+      encoding_option()},
      import_graph}};
 
 const Registration kExportGraph{

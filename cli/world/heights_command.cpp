@@ -3,13 +3,13 @@
 #include <algorithm>
 #include <cmath>
 
-#include "cli/database.h"
 #include "cli/formats/points.h"
 #include "cli/formats/ros_map.h"
 #include "cli/io/console.h"
 #include "cli/io/file.h"
 #include "cli/io/words.h"
 #include "cli/world/floor.h"
+#include "cli/world/import.h"
 
 namespace errand::cli {
 namespace {
@@ -51,8 +51,9 @@ std::vector<double> sample_height_image(const DeepImage& image, const grid::Fram
 std::vector<double> read_height_image(const Arguments& arguments, const grid::Frame& floor) {
   const std::string& path = arguments.text("FILE");
   const bool placed = is_yaml_name(path);
-  const MapPlacement placement = placed ? read_placement(read_yaml(path, arguments.encoding()), path)
-                                        : MapPlacement{path, floor.resolution, floor.origin};
+  MapPlacement placement = placed ? read_placement(read_yaml(path, arguments.encoding()), path)
+                                  : MapPlacement{path, floor.resolution, floor.origin};
+  if (placed) settle_origin_yaw(arguments, placement.origin);
   const DeepImage image = read_deep_image(placement.image_path);
   if (!placed && (image.width != floor.width || image.height != floor.height)) {
     throw file_error(path, 0,
@@ -86,7 +87,8 @@ void import_heights(const Arguments& arguments) {
   if (is_image != arguments.has("--max-height")) {
     throw UsageError(is_image ? "a height image needs --max-height" : "--max-height is for images only");
   }
-  connection::Connection& db = database(arguments);
+  Import run(arguments);
+  connection::Connection& db = run.db();
   const grid::Frame frame = stored_frame(db, floor);
   std::vector<double> points =
       is_image ? read_height_image(arguments, frame)
@@ -96,9 +98,11 @@ void import_heights(const Arguments& arguments) {
     throw file_error(path, 0, fmt::format("more than the limit of {} points", kMostHeightPoints),
                      "Thin them out, or import parts with --add.");
   }
+  run.claim_floor(floor);
   db.query("SELECT errand.load_heights($1, $2, from_floor => $3, replace => $4)",
            {floor, points, is_image, !arguments.has("--add")});
-  fmt::print("{}: heights from {}\n", floor, counted(points.size() / 3, is_image ? "cell" : "point"));
+  run.finish(
+      fmt::format("{}: heights from {}\n", floor, counted(points.size() / 3, is_image ? "cell" : "point")));
 }
 
 const Registration kImportHeights{
@@ -107,7 +111,8 @@ const Registration kImportHeights{
      "errand import heights scan.xyz --floor L1",
      {positional("FILE", "x y z text, CSV or ASCII PCD; or an image, or a YAML that places one"),
       known_floor_option(), option("--max-height", "M", "For an image: the height that white stands for"),
-      flag("--add", "Keep the heights of the cells that the file says nothing about"), encoding_option()},
+      flag("--add", "Keep the heights of the cells that the file says nothing about"), ignore_yaw_option(),
+      dry_run_option(), encoding_option()},
      import_heights}};
 
 }  // namespace

@@ -1,12 +1,12 @@
 // import keepout and import speed: the masks of Nav2's costmap filters.
 #include <fmt/format.h>
 
-#include "cli/database.h"
 #include "cli/formats/mask.h"
 #include "cli/formats/ros_map.h"
 #include "cli/io/console.h"
 #include "cli/io/file.h"
 #include "cli/world/floor.h"
+#include "cli/world/import.h"
 
 namespace errand::cli {
 namespace {
@@ -30,6 +30,7 @@ Mask read_mask(const Arguments& arguments) {
   const std::string& path = arguments.text("FILE");
   const RosMap map = read_ros_map(read_yaml(path, arguments.encoding()), path, false);
   Mask mask{map.grid.frame, boxes_by_value(map.grid)};
+  settle_origin_yaw(arguments, mask.frame.origin);
   size_t count = 0;
   for (const auto& [value, corners] : mask.boxes) count += corners.size() / 4;
   if (count > kMostMaskBoxes) {
@@ -42,23 +43,27 @@ Mask read_mask(const Arguments& arguments) {
 // Replaces the zones of this kind that an earlier mask gave the floor.
 void store_zones(const Arguments& arguments, const std::string& kind, const grid::Frame& frame,
                  const std::vector<MaskZone>& zones) {
-  connection::Connection& db = database(arguments);
-  connection::Transaction transaction(db);
-  const int64_t floor_id = claim_floor(db, arguments.text("--floor"));
+  Import run(arguments);
+  connection::Connection& db = run.db();
+  const int64_t floor_id = run.claim_floor(arguments.text("--floor"));
   db.query("DELETE FROM errand.zone WHERE floor_id = $1 AND kind = $2 AND source = $3",
            {floor_id, kind, kMaskSource});
   size_t count = 0;
   for (const MaskZone& zone : zones) {
+    // The union is taken in whole cells, where it is exact.
     count += db.query(R"(
       INSERT INTO errand.zone (floor_id, kind, source, speed_limit, speed_share, area)
-      SELECT $1, $2, $3, $4, $5, * FROM errand._areas_of_boxes($6, $7, $8, $9, $10))",
+      SELECT $1, $2, $3, $4, $5,
+        ST_Affine(ST_Simplify(part.geom, 0), $7::float8 * cos($10), -$7 * sin($10), $7 * sin($10), $7 * cos($10), $8, $9)
+      FROM ST_Dump((
+        SELECT ST_Union(ST_MakeEnvelope(($6::integer[])[n], $6[n + 1], $6[n + 2], $6[n + 3]))
+        FROM generate_series(1, cardinality($6::integer[]), 4) AS n)) AS part)",
                       {floor_id, kind, kMaskSource, zone.speed_limit, zone.speed_share, zone.boxes,
                        frame.resolution, frame.origin.x, frame.origin.y, frame.origin.yaw})
                  .affected();
   }
-  transaction.commit();
-  fmt::print("{}: {}\n", arguments.text("--floor"),
-             counted(count, kind == "speed" ? "speed zone" : "keep-out zone"));
+  run.finish(fmt::format("{}: {}\n", arguments.text("--floor"),
+                         counted(count, kind == "speed" ? "speed zone" : "keep-out zone")));
 }
 
 void import_keepout(const Arguments& arguments) {
@@ -93,12 +98,12 @@ void import_speed(const Arguments& arguments) {
   store_zones(arguments, "speed", mask.frame, zones);
 }
 
-const Registration kImportKeepout{
-    {"import keepout",
-     "Read a Nav2 keep-out mask",
-     "errand import keepout depot_keepout.yaml --floor L1",
-     {positional("FILE", "The mask's YAML"), new_floor_option(), encoding_option()},
-     import_keepout}};
+const Registration kImportKeepout{{"import keepout",
+                                   "Read a Nav2 keep-out mask",
+                                   "errand import keepout depot_keepout.yaml --floor L1",
+                                   {positional("FILE", "The mask's YAML"), new_floor_option(),
+                                    ignore_yaw_option(), dry_run_option(), encoding_option()},
+                                   import_keepout}};
 
 const Registration kImportSpeed{
     {"import speed",
@@ -107,7 +112,8 @@ const Registration kImportSpeed{
      {positional("FILE", "The mask's YAML"), new_floor_option(),
       option("--unit", "UNIT", "percent of the robot's top speed, or m/s", "percent"),
       option("--base", "B", "As in Nav2's filter info; 100 for percent"),
-      option("--multiplier", "K", "As in Nav2's filter info; -1 for percent"), encoding_option()},
+      option("--multiplier", "K", "As in Nav2's filter info; -1 for percent"), ignore_yaw_option(),
+      dry_run_option(), encoding_option()},
      import_speed}};
 
 }  // namespace

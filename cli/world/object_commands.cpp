@@ -10,6 +10,7 @@
 #include "cli/io/document.h"
 #include "cli/io/file.h"
 #include "cli/io/words.h"
+#include "cli/world/import.h"
 
 namespace errand::cli {
 namespace {
@@ -63,7 +64,7 @@ std::vector<size_t> distinct_object_rows(const CsvTable& table) {
 
 int64_t look_up_place(connection::Connection& db, const CsvTable& table, size_t row) {
   try {
-    return db.query("SELECT errand._place_id($1)", {table.text(row, "place")}).value().integer();
+    return db.query("SELECT errand.place_id($1)", {table.text(row, "place")}).value().integer();
   } catch (const connection::ServerError& error) {
     throw table.error(row, error.what(), error.hint());
   }
@@ -92,16 +93,22 @@ void import_objects(const Arguments& arguments) {
   const CsvTable table = read_object_table(arguments.text("FILE"), arguments.encoding());
   if (!table.has_column("tag")) warn("the header has no column \"tag\", so no object gets a tag");
   const std::vector<size_t> rows = distinct_object_rows(table);
-  connection::Connection& db = database(arguments);
-  connection::Transaction transaction(db);
+  Import run(arguments);
+  connection::Connection& db = run.db();
+  run.watch("SELECT 'object', id, name, name, place_id, location, missing FROM errand.object ORDER BY id", {},
+            {"name", "place", "position", "found again"});
   const int64_t added =
-      db.query("SELECT errand._import_objects($1)", {objects_json(db, table, rows)}).value().integer();
-  transaction.commit();
-  fmt::print("{}, {} new\n", counted(rows.size(), "object"), added);
+      db.query("SELECT errand.import_objects($1)", {objects_json(db, table, rows)}).value().integer();
+  run.finish(fmt::format("{}, {} new\n", counted(rows.size(), "object"), added));
 }
 
 void export_objects(const Arguments& arguments) {
-  const connection::Result objects = database(arguments).query("SELECT * FROM errand._exported_objects()");
+  // The view gives an object without a location the middle of its place.
+  const connection::Result objects = database(arguments).query(R"(
+    SELECT o.name, o.tag, errand.place_path(o.place_id) AS place, at[0] AS x, at[1] AS y
+    FROM errand.object o JOIN errand.object_locations l USING (id),
+      LATERAL (SELECT CASE WHEN o.location IS NOT NULL THEN l.location::point END) AS known (at)
+    ORDER BY o.id)");
   const std::string& path = arguments.text("OUT");
   // Without a byte-order mark Excel takes the file for its local code page.
   std::string csv = path == "-" ? "name,tag,place,x,y\n" : "\uFEFFname,tag,place,x,y\n";
@@ -120,12 +127,12 @@ void export_objects(const Arguments& arguments) {
   write_file(path, csv);
 }
 
-const Registration kImportObjects{
-    {"import objects",
-     "Read objects from CSV",
-     "errand import objects stock.csv",
-     {positional("FILE", "The columns name, tag, place and, if known, x and y"), encoding_option()},
-     import_objects}};
+const Registration kImportObjects{{"import objects",
+                                   "Read objects from CSV",
+                                   "errand import objects stock.csv",
+                                   {positional("FILE", "The columns name, tag, place and, if known, x and y"),
+                                    dry_run_option(), encoding_option()},
+                                   import_objects}};
 
 const Registration kExportObjects{{"export objects",
                                    "Write all objects and their places as CSV",

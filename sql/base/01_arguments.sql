@@ -29,6 +29,10 @@ CREATE OR REPLACE FUNCTION _check_location(location geometry) RETURNS void
 LANGUAGE sql STABLE PARALLEL SAFE RETURN _check_geometry('location', location, '{POINT}');
 COMMENT ON FUNCTION _check_location IS 'Refuses a location that is not a finite point in SRID 0.';
 
+CREATE OR REPLACE FUNCTION _checked_point(location geometry) RETURNS geometry
+LANGUAGE sql STABLE STRICT PARALLEL SAFE RETURN (SELECT ST_Force2D(location) FROM _check_location(location));
+COMMENT ON FUNCTION _checked_point IS 'A location that has passed _check_location, in two dimensions.';
+
 CREATE OR REPLACE FUNCTION _check_name(argument text, name text) RETURNS void
 LANGUAGE sql STABLE PARALLEL SAFE
 RETURN _check_argument(length(name) <= 200 AND btrim(name) <> '', argument || ' must have 1 to 200 characters');

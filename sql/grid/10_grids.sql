@@ -32,7 +32,7 @@ BEGIN
   SELECT left(f.name, 195) || ' room', 'room', level FROM place f
   WHERE f.id = level AND NOT EXISTS (SELECT FROM place r WHERE r.parent_id = level AND r.kind IN ('room', 'corridor'))
   ON CONFLICT DO NOTHING;
-  PERFORM _settle_landings(level);
+  PERFORM _move_links(ARRAY[level], outlined, rest) FROM _rooms_of_floor(level);
 
   DELETE FROM tile WHERE floor_id = level;
   -- The cut comes first, since its errors say more than the table's constraints do.
@@ -78,14 +78,16 @@ COMMENT ON FUNCTION cut_tiles IS 'Cuts a floor''s tiles again along its present 
 CREATE OR REPLACE FUNCTION _fit_floor_to_new_room(floor_id bigint, room_id bigint) RETURNS void
 LANGUAGE plpgsql STRICT SET search_path FROM CURRENT AS $$
 DECLARE
+  -- Metres. A landing is often marked in the wall, just outside the room's footprint.
+  beside CONSTANT float8 := 0.3;
   cells bigint := (SELECT width::bigint * height FROM grid g WHERE g.floor_id = _fit_floor_to_new_room.floor_id);
   whole bigint := (SELECT r.id FROM place f JOIN place r ON r.parent_id = f.id AND r.name = left(f.name, 195) || ' room'
                    WHERE f.id = floor_id AND r.footprint IS NULL AND cells IS NOT NULL);
 BEGIN
-  PERFORM _settle_landings(floor_id, room_id);
+  PERFORM _move_links(ARRAY[holder], ARRAY[room_id], holder, beside) FROM unnest(ARRAY[floor_id, whole]) AS holder
+  WHERE holder IS NOT NULL;
   -- The room that load_grid made hands over what lies in the real one, and goes once it is not in use.
   IF whole IS NOT NULL THEN
-    PERFORM _settle_landings(whole, room_id);
     PERFORM _sort_contents(ARRAY[whole], ARRAY[room_id], whole);
     BEGIN
       DELETE FROM place WHERE id = whole AND NOT EXISTS (SELECT FROM link WHERE whole IN (a_id, b_id));

@@ -1,12 +1,10 @@
--- The server's side of `errand import objects` and `errand export objects`.
-
-CREATE OR REPLACE FUNCTION _import_objects(objects jsonb) RETURNS bigint
+CREATE OR REPLACE FUNCTION import_objects(objects jsonb) RETURNS bigint
 LANGUAGE plpgsql STRICT SET search_path FROM CURRENT SET jit = off AS $$
 DECLARE
   added bigint;
   carried bigint;
 BEGIN
-  PERFORM _take_import_turn('objects');
+  PERFORM _take_import_turn();
   -- A tag says which object a row is. Without one, the nth row with a name and a place is the nth such object.
   WITH given AS (
     SELECT g.name, g.tag, g.place_id, _to_place(g.place_id, ST_Point(g.x, g.y)) AS location, g.seq,
@@ -37,12 +35,4 @@ BEGIN
   RETURN added;
 END
 $$;
-COMMENT ON FUNCTION _import_objects IS 'Adds or updates objects, given as records of name, tag, place_id, x and y. Returns how many are new.';
-
-CREATE OR REPLACE FUNCTION _exported_objects() RETURNS TABLE (name text, tag text, place text, x float8, y float8)
-LANGUAGE sql STABLE SET search_path FROM CURRENT AS $$
-  SELECT o.name, o.tag, _place_path(o.place_id), ST_X(on_floor), ST_Y(on_floor)
-  FROM object o, _to_floor(o.place_id, o.location) AS on_floor
-  ORDER BY o.id
-$$;
-COMMENT ON FUNCTION _exported_objects IS 'Every object with the path of its place and, if it has one, its location on the floor.';
+COMMENT ON FUNCTION import_objects IS 'Adds or updates objects, given as records of name, tag, place_id, x and y. Returns how many are new.';

@@ -2,37 +2,9 @@ CREATE OR REPLACE FUNCTION _linked_places(robot text)
 RETURNS TABLE (id bigint, source bigint, target bigint, cost float8, links bigint)
 LANGUAGE sql STABLE PARALLEL SAFE SET search_path FROM CURRENT AS $$
   SELECT min(e.id), least(source_place, target_place), greatest(source_place, target_place), 1::float8, count(*)
-  FROM network_edges(robot) e WHERE source_place <> target_place GROUP BY 2, 3
+  FROM _present_edges(robot) e WHERE source_place <> target_place GROUP BY 2, 3
 $$;
 COMMENT ON FUNCTION _linked_places IS 'Each pair of places that open links join, once and without direction, under the id of its first link.';
-
-CREATE OR REPLACE FUNCTION _unreachable_rooms(robot text) RETURNS TABLE (room_id bigint, home_id bigint)
-LANGUAGE sql STABLE SET search_path FROM CURRENT AS $$
-  WITH part AS MATERIALIZED (
-    SELECT node, component FROM pgr_strongComponents(format(
-      'SELECT id, source_place AS source, target_place AS target, cost, reverse_cost FROM errand.network_edges(%L)', robot))
-  ), room AS MATERIALIZED (
-    SELECT r.id, r.closed, ST_Area(r.footprint) AS area, coalesce(b.id, 0) AS building
-    FROM rooms r LEFT JOIN place f ON f.id = r.floor_id LEFT JOIN place b ON b.id = f.parent_id AND b.kind = 'building'
-  ), way_in AS MATERIALIZED (
-    -- A room is reached through its own doors, or along lanes to a waypoint in it.
-    SELECT room.id AS room_id, coalesce(part.component, room.id) AS component FROM room LEFT JOIN part ON part.node = room.id
-    UNION ALL
-    SELECT coalesce(_room_at(_floor_of(w.id), ST_PointOnSurface(w.footprint)), w.parent_id), part.component
-    FROM place w JOIN part ON part.node = w.id WHERE w.kind = 'waypoint'
-  ), standing AS (
-    SELECT _room_at(floor_id, location) AS room_id FROM robot_pose WHERE robot_id = _robot_id(robot)
-  ), home AS (
-    -- Where the robot is, or else the part of each building that has most rooms.
-    SELECT DISTINCT ON (building) building, component, room.id
-    FROM (SELECT *, count(*) OVER (PARTITION BY component) AS size FROM (SELECT DISTINCT * FROM way_in) ways) w
-    JOIN room ON room.id = w.room_id
-    ORDER BY building, (room.id IN (TABLE standing)) IS TRUE DESC, size DESC, closed, area DESC NULLS LAST, room.id
-  )
-  SELECT room.id, home.id FROM room JOIN home USING (building)
-  WHERE NOT EXISTS (SELECT FROM way_in w WHERE w.room_id = room.id AND w.component = home.component)
-$$;
-COMMENT ON FUNCTION _unreachable_rooms IS 'The rooms with no route there and back from the main part of their building, each with a room of that part.';
 
 CREATE OR REPLACE FUNCTION _critical_links(robot text) RETURNS TABLE (link_id bigint, rooms integer, first_id bigint)
 LANGUAGE plpgsql STABLE SET search_path FROM CURRENT AS $$
@@ -90,18 +62,52 @@ LANGUAGE sql STABLE PARALLEL SAFE SET search_path FROM CURRENT AS $$
 $$;
 COMMENT ON FUNCTION _overlapping_rooms IS 'Pairs of rooms of one floor that share floor space, unless one is declared inside the other.';
 
+CREATE OR REPLACE FUNCTION _unjoined_lanes(robot text) RETURNS TABLE (waypoint_id bigint, lane_id bigint, gap geometry)
+LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET jit = off AS $$
+DECLARE
+  -- Metres. Two robots do not fit side by side in less, so a smaller gap is a slip of the mouse.
+  near CONSTANT float8 := 0.5;
+  own CONSTANT integer := (SELECT lane_graph FROM robot r WHERE r.id = _robot_id(_unjoined_lanes.robot));
+  graph record;
+BEGIN
+  FOR graph IN SELECT * FROM _lane_graphs() g WHERE own IS NULL OR coalesce(g.lane_graph, own) = own LOOP
+    RETURN QUERY
+    WITH lane AS MATERIALIZED (
+      SELECT l.id, l.a_id, l.b_id, _lane_line(l) AS line FROM link l WHERE l.id = ANY (graph.lanes)
+    ), node AS MATERIALIZED (
+      SELECT e.node, array_agg(DISTINCT e.other) AS neighbours
+      FROM lane, LATERAL (VALUES (a_id, b_id), (b_id, a_id)) e (node, other) GROUP BY e.node
+    ), part AS MATERIALIZED (
+      SELECT node, component FROM pgr_connectedComponents(format(
+        'SELECT id, a_id AS source, b_id AS target, 1 AS cost FROM errand.link WHERE id = ANY (%L)', graph.lanes))
+    ), miss AS MATERIALIZED (
+      SELECT w.id, lane.id AS lane, a_id, b_id, ST_ShortestLine(w.footprint, line) AS gap,
+        CASE WHEN ST_Distance(w.footprint, ST_StartPoint(line)) <= ST_Distance(w.footprint, ST_EndPoint(line))
+             THEN a_id ELSE b_id END AS nearer_end
+      FROM lane, LATERAL (SELECT id, footprint FROM place WHERE ST_DWithin(footprint, line, near) AND kind = 'waypoint'
+                          AND id NOT IN (a_id, b_id) OFFSET 0) w
+    ), nearest AS (
+      -- A dead end, or a part of the graph that is joined nowhere else. Each gap counts once.
+      SELECT DISTINCT ON (m.id) m.* FROM miss m JOIN node n ON n.node = m.id
+      JOIN part here ON here.node = m.id JOIN part there ON there.node = m.a_id
+      WHERE NOT n.neighbours && ARRAY[m.a_id, m.b_id] AND (cardinality(n.neighbours) = 1 OR here.component <> there.component)
+      ORDER BY m.id, ST_Length(m.gap), m.lane
+    )
+    SELECT DISTINCT ON (least(n.id, nearer_end), greatest(n.id, nearer_end)) n.id, n.lane, n.gap FROM nearest n
+    ORDER BY least(n.id, nearer_end), greatest(n.id, nearer_end), n.id;
+  END LOOP;
+END
+$$;
+COMMENT ON FUNCTION _unjoined_lanes IS 'The waypoints at which a lane nearly meets another of its graph, each with that lane and the gap.';
+
 CREATE OR REPLACE FUNCTION check_building(robot text DEFAULT NULL, wing integer DEFAULT 2)
 RETURNS TABLE (problem text, floor text, subject text, detail text, geom geometry, subject_id bigint)
 LANGUAGE sql STABLE ROWS 20 SET search_path FROM CURRENT AS $$
   WITH found (rank, problem, floor_id, subject, detail, geom, subject_id) AS (
-    SELECT 1, 'unreachable_room', r.floor_id, r.name,
-      CASE WHEN r.closed THEN 'it is closed'
-        WHEN NOT EXISTS (SELECT FROM link WHERE a_id = r.id OR b_id = r.id) THEN 'it has no door'
-        ELSE format('no open route leads there and back from "%s"', (SELECT name FROM place WHERE id = u.home_id)) END,
-      r.footprint::geometry, r.id
-    FROM _unreachable_rooms(robot) u JOIN rooms r ON r.id = u.room_id
+    SELECT 1, u.problem, p.floor_id, p.name, u.reason, coalesce((SELECT footprint FROM rooms WHERE id = p.id), p.footprint)::geometry, p.id
+    FROM _out_of_reach(robot) u JOIN place_shapes p ON p.id = u.place_id
     UNION ALL
-    SELECT 2, 'critical_door', coalesce(_floor_of(a.id), _floor_of(b.id)), coalesce(l.name, a.name || ' - ' || b.name),
+    SELECT 2, 'critical_door', coalesce(_floor_of(a.id), _floor_of(b.id)), _link_label(l.id),
       format('closing it cuts off %s room%s, from "%s" on', c.rooms, CASE WHEN c.rooms <> 1 THEN 's' END,
              CASE c.first_id WHEN a.id THEN a.name ELSE b.name END),
       l.location, l.id
@@ -116,8 +122,18 @@ LANGUAGE sql STABLE ROWS 20 SET search_path FROM CURRENT AS $$
     SELECT 4, 'overlapping_rooms', _floor_of(a.id), a.name,
       format('it shares %s m2 with "%s"', round(ST_Area(o.overlap)::numeric, 2), b.name), o.overlap, a.id
     FROM _overlapping_rooms() o JOIN place a ON a.id = o.room_id JOIN place b ON b.id = o.other_id
+    UNION ALL
+    SELECT 5, 'unjoined_lanes', _floor_of(w.id), w.name,
+      format('its lane ends %s m from "%s", but does not join it', round(ST_Length(u.gap)::numeric, 2), _link_label(u.lane_id)),
+      u.gap, w.id
+    FROM _unjoined_lanes(robot) u JOIN place w ON w.id = u.waypoint_id
+    UNION ALL
+    SELECT 6, 'absent_link', _floor_of(l.a_id), _link_label(l.id),
+      format('the last %s lacks it; delete it if it is gone for good', CASE WHEN l.span IS NULL THEN 'file' ELSE 'map' END),
+      coalesce(l.location, _lane_line(l)), l.id
+    FROM absent_link JOIN link l ON l.id = link_id
   )
   SELECT problem, f.name, subject, detail, geom, subject_id
   FROM found LEFT JOIN place f ON f.id = found.floor_id ORDER BY rank, f.name, subject, detail, subject_id
 $$;
-COMMENT ON FUNCTION check_building IS 'Lists unreachable rooms, doors whose closing would cut off a wing of at least that many rooms, overlapping rooms and, given a robot, the objects that it cannot reach.';
+COMMENT ON FUNCTION check_building IS 'Lists unreachable rooms, doors whose closing would cut off a wing of at least that many rooms, overlapping rooms, lanes that nearly meet, links that the last import lacked and, given a robot, the spots and objects that it cannot reach.';

@@ -78,18 +78,7 @@ BEGIN
         OFFSET 0) moved
   WHERE o.id = moved.id AND o.place_id <> moved.room;
 
-  -- A link to a lift, a waypoint or another floor begins in the room that its location is in.
-  UPDATE link l
-  SET a_id = CASE l.a_id WHEN moved.holder THEN moved.room ELSE l.a_id END,
-      b_id = CASE l.b_id WHEN moved.holder THEN moved.room ELSE l.b_id END
-  FROM (SELECT k.id, ends.holder,
-          _room_to_hold(ST_PointOnSurface(_link_spot(k.location, ends.far)), ends.holder, among, rest) AS room
-        FROM link k, LATERAL (VALUES (k.a_id, k.b_id), (k.b_id, k.a_id)) ends (holder, far)
-        WHERE ends.holder = ANY (holders)
-          AND ((SELECT kind FROM place WHERE id = ends.far) IN ('lift', 'waypoint')
-               OR _floor_of(ends.far) <> _floor_of(ends.holder))
-        OFFSET 0) moved
-  WHERE l.id = moved.id AND moved.room <> moved.holder;
+  PERFORM _move_links(holders, among, rest);
 END
 $$;
 COMMENT ON FUNCTION _sort_contents IS 'Moves what these rooms hold to the rooms that it now stands in.';
@@ -104,6 +93,8 @@ BEGIN
   PERFORM _move_into_room(id, heir_id) FROM place WHERE parent_id = room_id;
   UPDATE place SET closed = true WHERE id = heir_id AND (SELECT closed FROM place WHERE id = room_id);
   DELETE FROM link WHERE (a_id, b_id) IN ((room_id, heir_id), (heir_id, room_id));
+  DELETE FROM bar b USING bar own WHERE (b.place_id, own.place_id) = (room_id, heir_id)
+    AND (b.robot_id = own.robot_id OR b.robot_class = own.robot_class);
   -- The catalogue knows every column that names a place, so a table added later is not forgotten.
   FOR reference IN
     SELECT conrelid::regclass AS relation, attname
@@ -123,15 +114,35 @@ END
 $$;
 COMMENT ON FUNCTION _absorb_room IS 'Deletes a room after handing its contents, links, bars and tasks to another.';
 
+CREATE OR REPLACE FUNCTION _inherit_closures(heirs bigint[], earlier place[]) RETURNS void
+LANGUAGE sql STRICT SET search_path FROM CURRENT AS $$
+  WITH succession AS MATERIALIZED (
+    SELECT heir.id, source.id AS source_id, source.closed FROM place heir, LATERAL (
+      SELECT id, closed FROM unnest(earlier) e
+      WHERE e.footprint IS NULL OR e.footprint && heir.footprint
+        AND 2 * ST_Area(ST_Intersection(e.footprint, heir.footprint)) > ST_Area(heir.footprint)
+      ORDER BY ST_Area(e.footprint), id LIMIT 1) source
+    WHERE heir.id = ANY (heirs)
+      AND EXISTS (SELECT FROM unnest(earlier) e WHERE e.closed OR EXISTS (SELECT FROM bar WHERE place_id = e.id))
+  ), closures AS (
+    UPDATE place SET closed = true WHERE id IN (SELECT id FROM succession WHERE closed)
+  )
+  INSERT INTO bar (place_id, robot_id, robot_class)
+  SELECT s.id, robot_id, robot_class FROM succession s JOIN bar ON bar.place_id = s.source_id
+$$;
+COMMENT ON FUNCTION _inherit_closures IS 'Closes and bars each new room like the earlier room that held most of it.';
+
 CREATE OR REPLACE FUNCTION _remove_rooms(floor_id bigint, leaving bigint[]) RETURNS void
 LANGUAGE plpgsql STRICT SET search_path FROM CURRENT AS $$
 DECLARE
-  staying bigint[] := ARRAY(SELECT id FROM place WHERE id = ANY (_room_ids(floor_id)) AND id <> ALL (leaving)
-                            AND footprint IS NOT NULL);
+  staying bigint[] := ARRAY(SELECT unnest(outlined) FROM _rooms_of_floor(floor_id) EXCEPT SELECT unnest(leaving));
   largest bigint := (SELECT id FROM place WHERE id = ANY (staying) ORDER BY ST_Area(footprint) DESC, id LIMIT 1);
   room record;
   heir bigint;
 BEGIN
+  -- A door would go with the wall between its rooms. _store_doors gives it rooms again where the map has any.
+  PERFORM _hang_in_doorway(door) FROM unnest(_links_to_keep(ARRAY(
+    SELECT id FROM link WHERE span IS NOT NULL AND (a_id = ANY (leaving) OR b_id = ANY (leaving))))) AS door;
   PERFORM _sort_contents(leaving, staying, NULL);
   FOR room IN SELECT id, footprint FROM place WHERE id = ANY (leaving) ORDER BY id LOOP
     heir := coalesce(_nearest_room(room.footprint, staying), largest, _rest_of_floor(floor_id));
@@ -149,6 +160,6 @@ LANGUAGE sql STRICT SET search_path FROM CURRENT AS $$
   INSERT INTO place (name, kind, parent_id)
   SELECT _unused_name(left(name, 195) || ' room', id), 'room', id FROM place
   WHERE id = $1 AND NOT EXISTS (SELECT FROM place WHERE id = ANY (_room_ids($1)) AND footprint IS NULL);
-  SELECT min(id) FROM place WHERE id = ANY (_room_ids($1)) AND footprint IS NULL;
+  SELECT rest FROM _rooms_of_floor($1);
 $$;
 COMMENT ON FUNCTION _rest_of_floor IS 'The floor''s room without a footprint, which is added if there is none.';

@@ -19,26 +19,34 @@ RETURNS bigint LANGUAGE sql STRICT SET search_path FROM CURRENT AS $$
 $$;
 COMMENT ON FUNCTION _add_found_room IS 'Adds a room under a name such as Room 07.';
 
-CREATE OR REPLACE FUNCTION find_rooms(floor text) RETURNS integer
+CREATE OR REPLACE FUNCTION _follow_map(level bigint, redraw boolean, OUT present bigint[], OUT added bigint[])
 LANGUAGE plpgsql STRICT SET search_path FROM CURRENT AS $$
 DECLARE
-  level bigint := _floor_id(floor);
+  earlier place[];
   known bigint[];
+  unedited bigint[];
   drawn bigint[];
   needed bigint[];
-  present bigint[] := '{}'::bigint[];
   last_number jsonb;
   room record;
 BEGIN
   PERFORM _lock_grid(level);
-  SELECT coalesce(array_agg(p.id), '{}'),
-    coalesce(array_agg(p.id) FILTER (WHERE o.digest IS DISTINCT FROM _digest(p.footprint)), '{}'),
-    coalesce(array_agg(p.id) FILTER (
-      WHERE p.name <> o.name OR p.closed OR EXISTS (SELECT FROM bar WHERE bar.place_id = p.id)
+  present := '{}';
+  added := '{}';
+  earlier := ARRAY(SELECT p FROM place p WHERE id = ANY (_room_ids(level)));
+  SELECT coalesce(array_agg(id), '{}'), coalesce(array_agg(id) FILTER (WHERE is_found OR is_of_drawing), '{}'),
+    coalesce(array_agg(id) FILTER (WHERE NOT (is_found OR is_of_drawing AND redraw)), '{}'),
+    coalesce(array_agg(id) FILTER (
+      WHERE is_renamed OR closed OR EXISTS (SELECT FROM bar WHERE bar.place_id = p.id)
         OR EXISTS (SELECT FROM place WHERE parent_id = p.id) OR EXISTS (SELECT FROM object WHERE place_id = p.id)), '{}')
-  INTO known, drawn, needed
-  FROM place p LEFT JOIN room_origin o ON o.place_id = p.id AND o.source = 'found'
-  WHERE p.id = ANY (_room_ids(level)) AND p.footprint IS NOT NULL;
+  INTO known, unedited, drawn, needed
+  FROM unnest(earlier) p, LATERAL (
+    SELECT bool_or(o.name <> p.name) AS is_renamed,
+      bool_or(o.source = 'found' AND o.digest = _digest(p.footprint)) IS TRUE AS is_found,
+      bool_and(o.source = 'given' AND o.digest = _digest(p.footprint) AND o.name ~ ' (area|(room|corridor) [0-9]+)$')
+        IS TRUE AS is_of_drawing
+    FROM room_origin o WHERE o.place_id = p.id) origin
+  WHERE p.footprint IS NOT NULL;
 
   -- Numbers go on from the highest so far, so that a new room does not take the name of one that went.
   SELECT jsonb_object_agg(k.kind, (
@@ -53,18 +61,30 @@ BEGIN
   LOOP
     IF room.place_id IS NULL THEN
       room.place_id := _add_found_room(level, room.kind, room.footprint, (last_number ->> room.kind)::integer + room.number);
+      added := added || room.place_id;
     ELSE
       UPDATE place SET footprint = CASE WHEN room.extends THEN ST_Union(footprint, room.footprint) ELSE room.footprint END
       WHERE id = room.place_id AND NOT footprint = room.footprint;
       UPDATE room_origin o SET digest = _digest(p.footprint) FROM place p
-      WHERE p.id = room.place_id AND o.place_id = p.id AND o.source = 'found' AND p.id <> ALL (drawn);
+      WHERE p.id = room.place_id AND o.place_id = p.id AND p.id = ANY (unedited);
     END IF;
     present := present || room.place_id;
   END LOOP;
 
+  PERFORM _inherit_closures(added, earlier);
   PERFORM _remove_rooms(level, ARRAY(SELECT unnest(known) EXCEPT SELECT unnest(present)));
+END
+$$;
+COMMENT ON FUNCTION _follow_map IS 'Makes a floor''s rooms those that its map shows, and returns their ids and those of the new ones. The rooms of import_drawing keep their shape unless the map is a new drawing (redraw).';
+
+CREATE OR REPLACE FUNCTION find_rooms(floor text) RETURNS integer
+LANGUAGE plpgsql STRICT SET search_path FROM CURRENT AS $$
+DECLARE
+  level CONSTANT bigint := _floor_id(floor);
+  rooms CONSTANT bigint[] := (_follow_map(level, redraw => false)).present;
+BEGIN
   PERFORM _fit_floor_to_rooms(level);
-  RETURN cardinality(present);
+  RETURN cardinality(rooms);
 END
 $$;
 COMMENT ON FUNCTION find_rooms IS 'Finds the rooms, corridors and doors on a floor''s map, cuts the tiles along them, and returns the number of rooms and corridors. Rooms that the floor had keep their names, contents and edits.';
@@ -103,12 +123,14 @@ LANGUAGE plpgsql STRICT SET search_path FROM CURRENT AS $$
 DECLARE
   level bigint := _floor_id(floor);
   known bigint[];
+  earlier place[];
   targets bigint[];
   leaving bigint[];
 BEGIN
   PERFORM _check_given_rooms(names, kinds, footprints);
   PERFORM _lock_grid(level);
   known := _room_ids(level);
+  earlier := ARRAY(SELECT p FROM place p WHERE id = ANY (known));
 
   -- A name means the room that it was given to last time, whatever that is called now, or else the
   -- room of that name. The numbers that find_rooms makes up mean nothing.
@@ -144,7 +166,12 @@ BEGIN
   DELETE FROM room_origin WHERE place_id = ANY (targets);
   INSERT INTO room_origin
   SELECT target, 'given', name, _digest(ST_Force2D(footprint)) FROM unnest(targets, names, footprints) AS g (target, name, footprint);
-  PERFORM _remove_rooms(level, leaving);
+  PERFORM _inherit_closures(ARRAY(SELECT unnest(targets) EXCEPT SELECT unnest(known)), earlier);
+  -- A closed or barred room stays unless the new rooms cover most of it, or it would turn into open floor.
+  PERFORM _remove_rooms(level, ARRAY(
+    SELECT id FROM place p WHERE id = ANY (leaving) AND (
+      NOT closed AND NOT EXISTS (SELECT FROM bar WHERE place_id = p.id)
+      OR ST_Area(footprint) < 2 * (SELECT sum(ST_Area(ST_Intersection(f, p.footprint))) FROM unnest(footprints) AS f))));
   PERFORM _fit_floor_to_rooms(level);
   RETURN cardinality(names);
 END

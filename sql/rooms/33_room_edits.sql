@@ -103,10 +103,10 @@ BEGIN
   END IF;
 
   UPDATE place SET footprint = ST_Union(pieces[:chosen - 1] || pieces[chosen + 1:]) WHERE id = whole.id;
-  INSERT INTO place (name, kind, parent_id, footprint, z_min, z_max, closed)
-  VALUES (split_room.name, whole.kind, whole.parent_id, pieces[chosen], whole.z_min, whole.z_max, whole.closed)
+  INSERT INTO place (name, kind, parent_id, footprint, z_min, z_max)
+  VALUES (split_room.name, whole.kind, whole.parent_id, pieces[chosen], whole.z_min, whole.z_max)
   RETURNING id INTO added;
-  INSERT INTO bar (place_id, robot_id, robot_class) SELECT added, robot_id, robot_class FROM bar WHERE place_id = whole.id;
+  PERFORM _inherit_closures(ARRAY[added], ARRAY[whole]);
   PERFORM _fit_floor_to_rooms(_floor_of(whole.id));
   RETURN added;
 END

@@ -26,17 +26,6 @@ END
 $$;
 COMMENT ON FUNCTION _surface_id IS 'What tags in a place lie on: the top of a piece of furniture, or else the floor.';
 
-CREATE OR REPLACE FUNCTION _checked_point(location geometry) RETURNS geometry
-LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE SET search_path FROM CURRENT AS $$
-BEGIN
-  IF GeometryType(ST_Force2D(location)) <> 'POINT' OR NOT _is_floor_geometry(location) THEN
-    RAISE invalid_parameter_value USING MESSAGE = 'the location must be a finite point with SRID 0';
-  END IF;
-  RETURN ST_Force2D(location);
-END
-$$;
-COMMENT ON FUNCTION _checked_point IS 'Refuses what is not a finite point.';
-
 CREATE OR REPLACE FUNCTION _floor_tag_id(uid text) RETURNS bigint
 AS 'MODULE_PATHNAME', 'errand_floor_tag_id' LANGUAGE c STABLE STRICT PARALLEL SAFE;
 COMMENT ON FUNCTION _floor_tag_id IS 'The floor tag with that uid.';

@@ -3,46 +3,57 @@ LANGUAGE sql STABLE PARALLEL SAFE
 RETURN coalesce(location, (SELECT footprint FROM place WHERE id = far_end AND kind IN ('lift', 'waypoint')));
 COMMENT ON FUNCTION _link_spot IS 'Where a link meets a floor: at its location, or else at the lift or waypoint that it leads to.';
 
+CREATE OR REPLACE FUNCTION _room_for_link(spot geometry, holder bigint, among bigint[], rest bigint, beside float8)
+RETURNS bigint LANGUAGE plpgsql STABLE SET search_path FROM CURRENT AS $$
+DECLARE
+  is_floor CONSTANT boolean := (SELECT kind = 'floor' FROM place WHERE id = holder);
+BEGIN
+  IF spot IS NULL AND (is_floor OR beside IS NOT NULL) THEN
+    RETURN coalesce(
+      (SELECT id FROM place WHERE id = ANY (among) ORDER BY kind <> 'corridor', ST_Area(footprint) DESC, id LIMIT 1),
+      rest, holder);
+  END IF;
+  RETURN coalesce(
+    (SELECT min(id) FROM place WHERE id = ANY (among) AND ST_DWithin(footprint, spot, beside)),
+    _room_to_hold(ST_PointOnSurface(spot), holder, among, rest));
+END
+$$;
+COMMENT ON FUNCTION _room_for_link IS 'The room that a link at a spot begins in, given the room or floor that it begins in now. With beside, a room among these within that many metres claims it.';
+
+CREATE OR REPLACE FUNCTION _move_links(holders bigint[], among bigint[], rest bigint, beside float8 DEFAULT NULL)
+RETURNS void LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+BEGIN
+  UPDATE link l
+  SET a_id = CASE l.a_id WHEN moved.holder THEN moved.room ELSE l.a_id END,
+      b_id = CASE l.b_id WHEN moved.holder THEN moved.room ELSE l.b_id END
+  FROM (SELECT k.id, ends.holder, _room_for_link(_link_spot(k.location, ends.far), ends.holder, among, rest, beside) AS room
+        FROM link k, LATERAL (VALUES (k.a_id, k.b_id), (k.b_id, k.a_id)) ends (holder, far)
+        WHERE (k.a_id = ANY (holders) OR k.b_id = ANY (holders)) AND ends.holder = ANY (holders)
+          AND ((SELECT kind FROM place WHERE id = ends.far) IN ('lift', 'waypoint')
+               OR _floor_of(ends.far) IS DISTINCT FROM _floor_of(ends.holder))
+        OFFSET 0) moved
+  WHERE l.id = moved.id AND moved.room <> moved.holder;
+END
+$$;
+COMMENT ON FUNCTION _move_links IS 'Makes each link from these rooms or floors to a lift, a waypoint or another floor begin in the room that it lies in.';
+
+CREATE OR REPLACE FUNCTION _rooms_of_floor(floor_id bigint, without bigint DEFAULT NULL, OUT outlined bigint[], OUT rest bigint)
+LANGUAGE sql STABLE PARALLEL SAFE SET search_path FROM CURRENT AS $$
+  SELECT coalesce(array_agg(id ORDER BY id) FILTER (WHERE footprint IS NOT NULL), '{}'), min(id) FILTER (WHERE footprint IS NULL)
+  FROM place WHERE id = ANY (array_remove(_room_ids(floor_id), without))
+$$;
+COMMENT ON FUNCTION _rooms_of_floor IS 'A floor''s rooms that have a footprint, and the one that stands for the rest of it.';
+
 CREATE OR REPLACE FUNCTION _link_end(named bigint, far_end bigint, location geometry) RETURNS bigint
 LANGUAGE plpgsql STABLE SET search_path FROM CURRENT AS $$
-DECLARE
-  spot geometry;
-  rooms bigint[];
 BEGIN
   IF NOT EXISTS (SELECT FROM place WHERE id = named AND kind = 'floor') THEN
     RETURN named;
   END IF;
-  spot := _link_spot(location, far_end);
-  rooms := array_remove(_room_ids(named), far_end);
-  RETURN coalesce(
-    nullif(_room_at(named, ST_PointOnSurface(spot)), far_end), _nearest_room(spot, rooms),
-    (SELECT id FROM place WHERE id = ANY (rooms) ORDER BY kind <> 'corridor', ST_Area(footprint) DESC, id LIMIT 1), named);
+  RETURN (SELECT _room_for_link(_link_spot(location, far_end), named, outlined, rest, NULL) FROM _rooms_of_floor(named, far_end));
 END
 $$;
 COMMENT ON FUNCTION _link_end IS 'The place that a link joins. Robots travel between rooms, so a floor means its room at the link, if it has rooms yet.';
-
-CREATE OR REPLACE FUNCTION _settle_landings(holder bigint, new_room bigint DEFAULT NULL) RETURNS void
-LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
-DECLARE
-  -- A landing is often marked in the wall, just outside the room's footprint.
-  beside CONSTANT float8 := 0.3;
-  landing record;
-BEGIN
-  FOR landing IN
-    SELECT l.id, CASE WHEN new_room IS NULL THEN _link_end(holder, far.id, l.location)
-                      WHEN ST_DWithin(_link_spot(l.location, far.id), (SELECT footprint FROM place WHERE id = new_room),
-                                      beside) IS NOT FALSE THEN new_room END AS room
-    FROM link l JOIN place far ON far.id = CASE l.a_id WHEN holder THEN l.b_id ELSE l.a_id END
-    WHERE (l.a_id = holder OR l.b_id = holder)
-      AND (far.kind = 'lift' OR _floor_of(far.id) IS DISTINCT FROM _floor_of(holder))
-  LOOP
-    UPDATE link SET a_id = CASE a_id WHEN holder THEN landing.room ELSE a_id END,
-                    b_id = CASE b_id WHEN holder THEN landing.room ELSE b_id END
-    WHERE id = landing.id AND landing.room <> holder;
-  END LOOP;
-END
-$$;
-COMMENT ON FUNCTION _settle_landings IS 'Hands the links that leave a floor, made before it had rooms, to a new room that they lie in, or else to the rooms that it has now.';
 
 CREATE OR REPLACE FUNCTION add_link(
   a text, b text, location geometry DEFAULT NULL, one_way boolean DEFAULT false, cost float8 DEFAULT NULL)
@@ -85,6 +96,7 @@ COMMENT ON FUNCTION _link_id IS 'Checks that a link exists.';
 
 CREATE OR REPLACE FUNCTION set_link_closed(link bigint, closed boolean) RETURNS void
 LANGUAGE sql STRICT SET search_path FROM CURRENT AS $$
+  UPDATE absent_link SET reopens = false WHERE link_id = $1 AND $2;
   UPDATE link SET closed = $2 WHERE id = (SELECT _link_id($1)) AND closed <> $2
 $$;
 COMMENT ON FUNCTION set_link_closed IS 'Closes or opens a door or lane for robots.';

@@ -1,4 +1,5 @@
 """`errand import building`."""
+import json
 import math
 
 import pytest
@@ -111,10 +112,74 @@ def test_scale_without_any_measurement(db, load):
     assert location(db, "Upper/desk") == pytest.approx((2, -3))
 
 
+def test_every_waypoint_in_a_cabin_joins_the_lift(db, load):
+    second_graph = "      - [8, 9, {bidirectional: [4, false], graph_idx: [2, 1]}]\n"
+    load(ANNEX.replace("[80, 30, 0, '']", "[80, 30, 0, ''], [81, 31, 0, '']")
+         .replace("[100, 40, 0, '']", "[100, 40, 0, ''], [101, 41, 0, '']")
+         .replace(second_graph, "      - [9, 11, {bidirectional: [4, true], graph_idx: [2, 1]}]\n"))
+    add_robot(db, "Lower", "Lower_hall")
+    for lane_graph in 0, 1:
+        db.execute("UPDATE errand.robot SET lane_graph = %s", lane_graph)
+        assert "ride" in db.column("SELECT action FROM errand.plan_goto('porter', 'Upper_hall')")
+
+
+def test_a_lift_on_a_turned_level_keeps_its_yaw(db, load):
+    load(ANNEX.replace("[[20, 10, a], [120, 10, b]]", "[[20, 10, a], [20, 110, b]]")
+         .replace("reference_floor_name: Lower", "reference_floor_name: Upper").replace("depth: 2", "depth: 3"))
+    assert db.rows("SELECT ST_XMax(footprint) - ST_XMin(footprint), ST_YMax(footprint) - ST_YMin(footprint) "
+                   "FROM errand.place WHERE kind = 'lift'") == [pytest.approx((2, 3))]
+
+
+YARD = """
+name: yard
+coordinate_system: wgs84
+parameters: {generate_crs: [1, "EPSG:32632"]}
+levels:
+  L1:
+    vertices: [[9.0, 0.0, 0, gate], [9.0002, 0.0, 0, shed], [9.0002, 0.0001, 0, pump]]
+    lanes: [[0, 1, {bidirectional: [4, true], speed_limit: [3, 0], orientation: [1, ""]}],
+            [1, 2, {bidirectional: [4, true], speed_limit: [3, 1], orientation: [1, backward]}]]
+"""
+
+
+def test_degrees_are_projected_to_metres(db, load):
+    # Zone 32 has its central meridian at 9 degrees, 500 km east, and there a scale of 0.9996.
+    east = 0.9996 * 6378137 * math.radians(0.0002)
+    load(YARD)
+    assert location(db, "shed") == pytest.approx((500000 + east, 0), abs=1e-3)
+    assert "EPSG:32632" in load(YARD.replace("generate_crs", "unused")).stderr
+    load(YARD.replace("{generate_crs", "{suggested_offset_x: [3, 500000], generate_crs"))
+    assert location(db, "shed") == pytest.approx((east, 0), abs=1e-3)
+    for old, new, cause in [("32632", "4326", "not a projection in metres"), ("EPSG:32632", "utm", "not a code"),
+                            ("[9.0, 0.0,", "[9.0, 95,", "not a longitude and a latitude")]:
+        assert cause in load(YARD.replace(old, new), status=1).stderr
+
+
+def test_a_robot_drives_far_from_the_origin(db, load):
+    load(YARD.replace(", 0.0", ", 50.0"))
+    add_robot(db, "L1", "gate", 0)
+    db.execute("SELECT errand.request_goto('shed')")
+    db.run("errand-robot", "--name", "porter", "--sim", "--until-idle")
+    assert db.rows("SELECT state, reason FROM errand.task_status") == [("done", None)]
+
+
+def test_speed_limits_and_orientations_are_stored_and_exported_as_nav2_reads_them(db, load, tmp_path):
+    load(YARD)
+    limits = "SELECT speed_limit, orientation FROM errand.link ORDER BY id"
+    assert db.rows(limits) == [(None, None), (1, "backward")]
+    db.run("errand", "export", "graph", "--floor", "L1", tmp_path / "out.geojson")
+    edges = [each["properties"]["metadata"] for each in json.loads((tmp_path / "out.geojson").read_text())["features"]
+             if "endid" in each["properties"]]
+    assert [(each.get("speed_limit"), repr(each.get("abs_speed_limit")), each.get("orientation")) for each in edges] == [
+        (None, "None", None), (None, "None", None), (None, "1.0", "backward"), (None, "1.0", "forward")]
+    db.run("errand", "import", "graph", tmp_path / "out.geojson", "--floor", "Copy")
+    assert [limit for limit, _ in db.rows(limits)[2:]] == [None, None, 1, 1]
+
+
 def test_bad_buildings_name_the_cause_and_store_nothing(db, load):
     for old, new, cause in [("[9, 10,", "[9, 99,", "Lower has no vertex 99"), ("[3, 10]", "[3, 1e7]", "too large"),
                             ("Upper: [west]", "Upper: [east]", "has no east"), ("levels:", "floors:", "no levels"),
-                            ("name: annex", "coordinate_system: wgs84", "not supported")]:
+                            ("name: annex", "coordinate_system: web_mercator", "not supported")]:
         assert cause in load(ANNEX.replace(old, new), status=1).stderr
     assert db.value("SELECT count(*) FROM errand.place") == 0
 

@@ -96,10 +96,17 @@ def test_a_robot_keeps_to_the_depots_lanes(db):
     assert db.rows("SELECT state, reason FROM errand.task_status") == [("done", None)]
 
 
+def test_the_maps_frame_may_have_another_name(db, load):
+    load([node(1, 0, 0, frame="map"), node(2, 1, 0, frame="/map")])
+    load([node(1, 0, 0, frame="world")], "--frame", "world")
+    assert db.value("SELECT count(*) FROM errand.place WHERE kind = 'waypoint'") == 1
+
+
 def test_bad_graphs_name_the_cause(db, load):
     for features, cause in [(NODES + [edge(10, 1, 9)], "endid 9 is no node's id"), (NODES * 2, "two nodes"),
                             (EDGES, "no nodes"), ([node("a", 0, 0)], "whole number"), ([7], "keys and values"),
-                            (NODES + [edge(10, 1, 2, cost=-1, overridable=False)], "negative")]:
+                            (NODES + [edge(10, 1, 2, cost=-1, overridable=False)], "negative"),
+                            ([node(4, 0, 0, frame="odom")], '"node 4" is in the frame "odom"')]:
         assert cause in load(features, status=1).stderr
     assert db.value("SELECT count(*) FROM errand.place") == 0
 

@@ -116,8 +116,16 @@ def test_export_reads_back_identically(db, tmp_path, mode):
     load(db, write_map(tmp_path, SHADES, mode=mode, resolution=1 / 30, origin="[-0.00001, 123456.789, -2.5]"))
     out = tmp_path / "it's: #1.yaml"
     db.run("errand", "export", "map", "--floor", "F", out)
-    assert load(db, out, floor="Copy").stderr == ""
+    load(db, out, floor="Copy")
     assert frame(db, "Copy") == frame(db) and (cells(db, "Copy") == cells(db)).all()
+
+
+def test_the_yaw_of_an_origin_is_applied_with_a_warning_or_else_ignored(db, tmp_path):
+    path = write_map(tmp_path, [[0, 254]], origin="[1, 2, 0.5]")
+    assert "--ignore-yaw" in load(db, path).stderr and frame(db)[3:] == (1, 2, 0.5)
+    assert load(db, path, "--ignore-yaw").stderr == "" and frame(db)[3:] == (1, 2, 0)
+    db.run("errand", "import", "keepout", path, "--floor", "F", "--ignore-yaw")
+    assert db.rows("SELECT ST_XMin(area), ST_YMax(area) FROM errand.zone") == [pytest.approx((1, 2.1))]
 
 
 def png_header(width, height):

@@ -37,6 +37,11 @@ def test_a_repeated_import_updates_and_adds_nothing_twice(db, load):
     assert db.value("SELECT errand.room_of('Atlas')") == "Küche"
 
 
+def test_an_object_may_be_named_total(db, load):
+    load("name,tag,place\nTotal,T1,Hall\n")
+    assert db.value("SELECT errand.room_of('Total')") == "Hall"
+
+
 def test_an_object_on_board_stays_there(db, load):
     load("name,tag,place\nBook,B1,Hall\n")
     robot = db.value("SELECT errand.add_robot('porter', 'L1', 'POINT(0 0)')")
@@ -48,7 +53,8 @@ def test_an_object_on_board_stays_there(db, load):
 def test_a_bad_row_is_named_and_nothing_is_stored(db, load):
     for row, cause in [("Pen,P,Hal,,", "Hall"), ("Pen,B1,Hall,,", "also on line 2"), (",P,Hall,,", "name is empty"),
                        ("Pen,P,Hall,1,", "both x and y"), ("Pen,P,Hall,NaN,1", "not a number"),
-                       ("Pen,P,Hall,1,5,2,5", "7 cells"), ("P" * 201 + ",P,Hall,,", "longer than 200")]:
+                       ("Pen,P,Hall,1,5,2,5", "7 cells"), ("P" * 201 + ",P,Hall,,", "longer than 200"),
+                       ("Total,1,,,", "row of totals")]:
         said = load(f"name,tag,place,x,y\nBook,B1,Hall,,\n{row}\n", status=1).stderr
         assert "objects.csv, line 3" in said and cause in said
     assert db.rows(OBJECTS) == []

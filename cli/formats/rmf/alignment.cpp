@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <vector>
 
 #include "cli/formats/geojson.h"
@@ -105,17 +106,61 @@ Placement place_level(const Node& level, const Fiducials& known, double fallback
   return {true, factor, fit.known_centre - factor * fit.own_centre};
 }
 
-bool is_in_metres(const Node& building) {
+// Of the building's generate_crs, or else of the UTM zone of its first vertex.
+int epsg_code(const Node& building) {
+  constexpr std::string_view kAuthority = "epsg:";
+  constexpr int kLargestCode = 999'999;
+  if (const Node* crs = parameter_in(building.find("parameters"), "generate_crs");
+      crs != nullptr && !crs->name().empty()) {
+    const std::string name = ascii_lower(crs->name());
+    const int64_t code =
+        name.starts_with(kAuthority) ? parse_integer(name.substr(kAuthority.size())).value_or(0) : 0;
+    if (code <= 0 || code > kLargestCode) {
+      throw crs->error(
+          fmt::format("generate_crs is {}, not a code such as EPSG:32632", excerpt(crs->name())));
+    }
+    return static_cast<int>(code);
+  }
+  constexpr int kUtmNorth = 32600;
+  constexpr int kUtmSouth = 32700;
+  constexpr double kZoneDegrees = 6;
+  const Point first = read_position(reference_level(building)["vertices"].items(1).front());
+  const int zone = static_cast<int>(std::clamp((first.x + 180) / kZoneDegrees, 0.0, 59.0)) + 1;
+  const int code = (first.y < 0 ? kUtmSouth : kUtmNorth) + zone;
+  warn(fmt::format("the building has no generate_crs; took its UTM zone, EPSG:{}", code));
+  return code;
+}
+
+// The origin is the file's suggested offset, as in Open-RMF's simulated worlds.
+Placement place_degrees(const Node& building, const Node& system, const Projection& project) {
+  const auto offset = [&](std::string_view key) {
+    const Node* value = parameter_in(building.find("parameters"), key);
+    return value == nullptr ? 0 : value->number();
+  };
+  return {
+      false, 1, -Complex(offset("suggested_offset_x"), offset("suggested_offset_y")),
+      [&system, &project, epsg = epsg_code(building)](Point degrees) {
+        if (std::abs(degrees.x) > 180 || std::abs(degrees.y) > 90) {
+          throw system.error(fmt::format("({}, {}) is not a longitude and a latitude", degrees.x, degrees.y));
+        }
+        return project(epsg, degrees);
+      }};
+}
+
+// The one placement of all levels, unless they are drawn in pixels.
+std::optional<Placement> common_placement(const Node& building, const Projection& project) {
   const Node* system = building.find("coordinate_system");
-  if (system == nullptr || system->text() == "reference_image") return false;
-  if (system->text() == "cartesian_meters") return true;
+  if (system == nullptr || system->text() == "reference_image") return std::nullopt;
+  if (system->text() == "cartesian_meters") return Placement{false, 1, 0};
+  if (system->text() == "wgs84" && project) return place_degrees(building, *system, project);
   throw system->error(fmt::format("the coordinate system {} is not supported", excerpt(system->text())),
-                      "Use reference_image or cartesian_meters.");
+                      "Use reference_image, cartesian_meters or wgs84.");
 }
 
 }  // namespace
 
 Point Placement::apply(Point drawn) const {
+  if (project) drawn = project(drawn);
   const Complex placed = factor * Complex(drawn.x, flips_y ? -drawn.y : drawn.y) + shift;
   return {placed.real(), placed.imag()};
 }
@@ -134,10 +179,11 @@ const Node& vertex_at(const Node& level, const Node& index) {
   return vertices[static_cast<size_t>(index.integer())];
 }
 
-std::map<std::string, Placement> align_levels(const Node& building, std::optional<double> scale) {
+std::map<std::string, Placement> align_levels(const Node& building, std::optional<double> scale,
+                                              const Projection& project) {
   std::map<std::string, Placement> placements;
-  if (is_in_metres(building)) {
-    for (const Node& level : building["levels"].items()) placements[level.key()] = {false, 1, 0};
+  if (const std::optional<Placement> common = common_placement(building, project)) {
+    for (const Node& level : building["levels"].items()) placements[level.key()] = *common;
     return placements;
   }
   const double metres_a_pixel = scale ? *scale : reference_scale(building);

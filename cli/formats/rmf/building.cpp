@@ -7,7 +7,6 @@
 #include <utility>
 
 #include "cli/formats/geojson.h"
-#include "cli/formats/rmf/alignment.h"
 #include "cli/io/console.h"
 #include "cli/io/words.h"
 
@@ -39,6 +38,25 @@ std::string metadata_json(const Node& entry, size_t position) {
   return fmt::format(R"({{"metadata": {{{}}}}})", fmt::join(members, ", "));
 }
 
+// A charger is a place to park too.
+std::string spot_kind(const Node& vertex) {
+  const auto is = [&](std::string_view key) {
+    const Node* value = parameter_of(vertex, kVertexParameters, key);
+    return value != nullptr && value->boolean();
+  };
+  if (is("is_charger")) return "charger";
+  return is("is_parking_spot") ? "parking" : "";
+}
+
+std::string lane_orientation(const Node& lane) {
+  const Node* orientation = parameter_of(lane, kEdgeParameters, "orientation");
+  const std::string way = orientation == nullptr ? "" : ascii_lower(orientation->name());
+  if (way.empty() || way == "forward" || way == "backward") return way;
+  warn(fmt::format("left out the orientation {} of the lane on line {}, which is not forward or backward",
+                   excerpt(way), lane.line()));
+  return "";
+}
+
 class LevelReader {
  public:
   LevelReader(const Node& yaml, const Placement& placement) : yaml_(yaml), placement_(placement) {}
@@ -51,7 +69,7 @@ class LevelReader {
     for (const Node& wall : yaml_.items_of("walls")) level_.walls.push_back(segment(wall));
     for (const Node& door : yaml_.items_of("doors")) read_door(door);
     for (const Node& vertex : yaml_.items_of("vertices")) {
-      if (!vertex_name(vertex).empty()) level_.named.push_back(waypoint_for(vertex));
+      if (!vertex_name(vertex).empty()) waypoint_for(vertex);
     }
     for (const Node& lane : yaml_.items_of("lanes")) read_lane(lane);
     return std::move(level_);
@@ -92,8 +110,9 @@ class LevelReader {
       std::string name = vertex_name(vertex);
       if (name.empty())
         name = fmt::format("{} vertex {}", level_.name, &vertex - yaml_.items_of("vertices").data());
-      waypoints.push_back(
-          {name, placement_.apply(read_position(vertex)), metadata_json(vertex, kVertexParameters)});
+      waypoints.push_back({name, placement_.apply(read_position(vertex)),
+                           metadata_json(vertex, kVertexParameters), vertex_name(vertex).empty(),
+                           spot_kind(vertex)});
     }
     return entry->second;
   }
@@ -110,9 +129,10 @@ class LevelReader {
     const Node* graph = parameter_of(lane, kEdgeParameters, "graph_idx");
     if (graph != nullptr && !std::in_range<int>(graph->integer()))
       throw graph->error("graph_idx is too large");
-    level_.network.lanes.push_back({from, to, both_ways == nullptr || !both_ways->boolean(), std::nullopt,
-                                    graph == nullptr ? 0 : static_cast<int>(graph->integer()),
-                                    metadata_json(lane, kEdgeParameters)});
+    level_.network.lanes.push_back(
+        {from, to, both_ways == nullptr || !both_ways->boolean(), std::nullopt,
+         graph == nullptr ? 0 : static_cast<int>(graph->integer()), metadata_json(lane, kEdgeParameters),
+         read_speed_limit(parameter_of(lane, kEdgeParameters, "speed_limit")), lane_orientation(lane)});
   }
 
   const Node& yaml_;
@@ -135,21 +155,30 @@ double positive_length(const Node& length) {
   return length.number();
 }
 
-// The waypoint nearest to the middle of the cabin, which is made if the cabin has none.
-size_t cabin_waypoint(const Lift& lift, Level& level) {
+// One is made if the cabin has none.
+std::vector<size_t> cabin_waypoints(const Lift& lift, Level& level) {
+  constexpr double kShaftGap = 0.05;  // Metres around the cabin, which Open-RMF counts as in the lift.
   std::vector<Waypoint>& waypoints = level.network.waypoints;
-  const auto nearest = std::ranges::min_element(waypoints, {}, [&](const Waypoint& waypoint) {
-    return lift.holds(waypoint.location) ? distance(waypoint.location, lift.pose.position()) : HUGE_VAL;
-  });
-  if (nearest != waypoints.end() && lift.holds(nearest->location)) {
-    return static_cast<size_t>(nearest - waypoints.begin());
+  std::vector<size_t> inside;
+  for (size_t index = 0; index < waypoints.size(); ++index) {
+    const Point local = lift.pose.to_local(waypoints[index].location);
+    if (std::abs(local.x) <= lift.half_size.x + kShaftGap &&
+        std::abs(local.y) <= lift.half_size.y + kShaftGap) {
+      inside.push_back(index);
+    }
   }
-  waypoints.push_back({fmt::format("{} cabin on {}", lift.name, level.name), lift.pose.position(), "{}"});
-  return waypoints.size() - 1;
+  if (inside.empty()) {
+    inside.push_back(waypoints.size());
+    waypoints.push_back(
+        {fmt::format("{} cabin on {}", lift.name, level.name), lift.pose.position(), "{}", true});
+  }
+  std::ranges::stable_sort(
+      inside, {}, [&](size_t index) { return distance(waypoints[index].location, lift.pose.position()); });
+  return inside;
 }
 
 LiftStop read_stop(const Node& door_names, const Node& yaml, const Lift& lift, Level& level) {
-  LiftStop stop{{}, cabin_waypoint(lift, level)};
+  LiftStop stop{{}, cabin_waypoints(lift, level)};
   const bool is_list = door_names.kind() == Node::Kind::list;
   for (const Node& name : is_list ? door_names.items() : std::span(&door_names, 1)) {
     const Node& door = yaml["doors"][name.text()];
@@ -162,7 +191,8 @@ Lift read_lift(const Node& yaml, const Placement& placement, std::vector<Level>&
   Lift lift;
   lift.name = yaml.key();
   const Point centre = placement.apply({yaml["x"].number(), yaml["y"].number()});
-  lift.pose = {centre.x, centre.y, yaml["yaw"].number() + std::arg(placement.factor)};
+  // Open-RMF moves a lift with the level that it is drawn on, but does not turn it.
+  lift.pose = {centre.x, centre.y, yaml["yaw"].number()};
   lift.half_size = Point{positive_length(yaml["width"]), positive_length(yaml["depth"])} * 0.5;
   if (const Level* lowest = level_named_by(yaml, "lowest_floor", levels)) lift.lowest = lowest->elevation;
   if (const Level* highest = level_named_by(yaml, "highest_floor", levels)) lift.highest = highest->elevation;
@@ -198,13 +228,17 @@ void settle_names(Building& building) {
 
 }  // namespace
 
-const Node* parameter_of(const Node& entry, size_t position, std::string_view key) {
-  if (entry.items().size() <= position || entry.items()[position].kind() != Node::Kind::map) return nullptr;
-  const Node* typed = entry.items()[position].find(key);
+const Node* parameter_in(const Node* parameters, std::string_view key) {
+  if (parameters == nullptr || parameters->kind() != Node::Kind::map) return nullptr;
+  const Node* typed = parameters->find(key);
   return typed == nullptr || typed->kind() != Node::Kind::list ? typed : &typed->items(2)[1];
 }
 
-Building read_building(const Node& yaml, std::optional<double> scale) {
+const Node* parameter_of(const Node& entry, size_t position, std::string_view key) {
+  return entry.items().size() > position ? parameter_in(&entry.items()[position], key) : nullptr;
+}
+
+Building read_building(const Node& yaml, std::optional<double> scale, const Projection& project) {
   const Node* levels = yaml.kind() == Node::Kind::map ? yaml.find("levels") : nullptr;
   if (levels == nullptr || levels->kind() != Node::Kind::map || levels->items().empty()) {
     throw yaml.error("this is not an Open-RMF building: it has no levels");
@@ -213,7 +247,7 @@ Building read_building(const Node& yaml, std::optional<double> scale) {
   for (const char* key : {"name", "building_name"}) {
     if (const Node* name = yaml.find(key)) building.name = name->name();
   }
-  const std::map<std::string, Placement> placements = align_levels(yaml, scale);
+  const std::map<std::string, Placement> placements = align_levels(yaml, scale, project);
   std::set<std::string> seen;
   for (const Node& level : levels->items()) {
     if (!seen.insert(level.key()).second)

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "cli/formats/lanes.h"
+#include "cli/formats/rmf/alignment.h"
 #include "cli/io/document.h"
 #include "lib/base/geometry.h"
 
@@ -30,7 +31,6 @@ struct Level {
   std::vector<Segment> walls;
   std::vector<Door> doors;
   LaneNetwork network;
-  std::vector<size_t> named;  // The waypoints whose names come from the file.
 };
 
 // In the cabin's frame.
@@ -41,7 +41,7 @@ struct LiftDoor {
 
 struct LiftStop {
   std::vector<LiftDoor> doors;
-  size_t waypoint = 0;  // In the cabin, on that level.
+  std::vector<size_t> waypoints;  // All in the cabin on that level, from its middle outwards. Never empty.
 };
 
 struct Lift {
@@ -51,11 +51,6 @@ struct Lift {
   double lowest = -HUGE_VAL;  // The elevations that its shaft spans.
   double highest = HUGE_VAL;
   std::map<std::string, LiftStop> stops;  // By level name.
-
-  bool holds(Point p) const {
-    const Point local = pose.to_local(p);
-    return std::abs(local.x) <= half_size.x && std::abs(local.y) <= half_size.y;
-  }
 };
 
 struct Building {
@@ -65,10 +60,12 @@ struct Building {
 };
 
 // `scale` is the reference drawing's metres a pixel, and overrides the file's measurements. What had to be
-// assumed or renamed is said on standard error.
-Building read_building(const Node& yaml, std::optional<double> scale);
+// assumed or renamed is said on standard error. A building in degrees needs `project`.
+Building read_building(const Node& yaml, std::optional<double> scale, const Projection& project = {});
 
-// The value in an entry of parameters, which the editor writes as `key: [type, value]`. Else nullptr.
+// The value in a map of parameters, which the editor writes as `key: [type, value]`. Else nullptr.
+const Node* parameter_in(const Node* parameters, std::string_view key);
+// The same for the map at a position of a list.
 const Node* parameter_of(const Node& entry, size_t position, std::string_view key);
 
 }  // namespace errand::cli::rmf

@@ -167,6 +167,10 @@ std::optional<OccupancyGrid> draw_level(const Level& level, const std::vector<Li
   return map;
 }
 
+Box map_extent(const Level& level, const std::vector<Lift>& lifts) {
+  return drawn_extent(level, lifts).grown(kBorder);
+}
+
 OccupancyGrid with_doors_shut(OccupancyGrid map, const Level& level) {
   for (const Door& door : level.doors) {
     each_cell_along(map.frame, door.span, 0, [&](Cell cell) { map.at(cell) = grid::kOccupied; });

@@ -13,6 +13,9 @@ namespace errand::cli::rmf {
 std::optional<grid::OccupancyGrid> draw_level(const Level& level, const std::vector<Lift>& lifts,
                                               double resolution);
 
+// What the map of draw_level covers.
+Box map_extent(const Level& level, const std::vector<Lift>& lifts);
+
 // The level's map with a wall across each door, on which rooms are sure to end there.
 grid::OccupancyGrid with_doors_shut(grid::OccupancyGrid map, const Level& level);
 
