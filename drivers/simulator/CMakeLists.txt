@@ -1,1 +1,1 @@
-add_program(errand-simulator robot errand_driver errand-robot-parts)
+add_program(errand-simulator robot errand_driver)

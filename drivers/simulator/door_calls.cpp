@@ -3,12 +3,17 @@
 #include "drivers/simulator/calls.h"
 
 namespace errand::simulator {
+namespace {
+
+constexpr double kOpeningSeconds = 0.5;
+
+}  // namespace
 
 void add_door_calls(Simulation& simulation) {
   const auto open = std::make_shared<std::set<int64_t>>();
   const auto shut_the_rest = [&simulation, open] {
     std::vector<Polyline> shut;
-    for (const site::Door& door : simulation.doors()) {
+    for (const Door& door : simulation.doors()) {
       // No door closes on a robot.
       if (!open->contains(door.id) &&
           distance(door.span, simulation.true_pose().position()) > simulation.profile().radius + 0.05) {
@@ -21,8 +26,7 @@ void add_door_calls(Simulation& simulation) {
   simulation.handle("open_door", [=, &simulation](const protocol::Message& request) {
     open->insert(request.integer("door_id"));
     shut_the_rest();
-    simulation.pass_time(0.5);
-    return protocol::done();
+    return simulation.after(kOpeningSeconds, protocol::done);
   });
   simulation.handle("release_door", [=](const protocol::Message& request) {
     open->erase(request.integer("door_id"));

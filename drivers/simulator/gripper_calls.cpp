@@ -62,7 +62,7 @@ class Gripper {
   }
 
   bool reaches(const Shape& shape) const {
-    const site::Profile& robot = simulation_.profile();
+    const Profile& robot = simulation_.profile();
     return distance(shape, simulation_.true_pose().position()) <= robot.radius + robot.reach + kArmSlack;
   }
 

@@ -1,7 +1,7 @@
 #include <algorithm>
 
+#include "drivers/control/obstacles.h"
 #include "drivers/simulator/calls.h"
-#include "drivers/simulator/scanner.h"
 
 namespace errand::simulator {
 namespace {
@@ -16,22 +16,23 @@ constexpr double kLargestMotion = 1e4;
 Message turn_by(Simulation& simulation, double angle) {
   return simulation.begin([&simulation, left = angle](double seconds) mutable {
     const double part = std::clamp(left, -kTopTurnRate * seconds, kTopTurnRate * seconds);
-    simulation.drive(part, 0);
+    simulation.drive({0, std::copysign(kTopTurnRate, part)}, std::abs(part) / kTopTurnRate);
     left -= part;
     return left == 0 ? protocol::done() : protocol::working();
   });
 }
 
-Message advance_by(Simulation& simulation, double length) {
+Message advance_by(Simulation& simulation, Base& base, double length) {
   simulation.refresh_scene();
-  return simulation.begin([&simulation, length, left = length](double seconds) mutable {
+  return simulation.begin([&simulation, &base, length, left = length](double seconds) mutable {
+    const double speed = simulation.setup().top_speed;
     const double safe = simulation.profile().radius + kStopShortBy;
     for (const double until = simulation.now() + seconds; left != 0 && simulation.now() < until;) {
       const double step = std::clamp(left, -kAdvanceStep, kAdvanceStep);
-      const Polyline hits = scan_points(simulation, safe + kAdvanceStep, 180);
-      if (distance_to_hits({step, 0}, hits) <
-              std::min(safe, distance_to_hits({}, hits) + std::abs(step) / 4) ||
-          !simulation.drive(0, step)) {
+      const Polyline hits = base.scan(safe + kAdvanceStep, 180);
+      if (control::distance_to_nearest({step, 0}, hits) <
+              std::min(safe, control::distance_to_nearest({}, hits) + std::abs(step) / 4) ||
+          !simulation.drive({std::copysign(speed, step), 0}, std::abs(step) / speed)) {
         return protocol::blocked("something is in the way").set("advanced", length - left);
       }
       left -= step;
@@ -48,20 +49,19 @@ double motion_amount(const Message& request, const char* key) {
 
 }  // namespace
 
-void add_motion_calls(Simulation& simulation) {
+void add_motion_calls(Simulation& simulation, const std::shared_ptr<Base>& base) {
   simulation.handle(
       "turn", [&](const Message& request) { return turn_by(simulation, motion_amount(request, "angle")); });
-  simulation.handle("advance", [&](const Message& request) {
-    return advance_by(simulation, motion_amount(request, "distance"));
+  simulation.handle("advance", [&simulation, base](const Message& request) {
+    return advance_by(simulation, *base, motion_amount(request, "distance"));
   });
-  simulation.handle("sense", [&](const Message&) {
-    Polyline hits = scan_points(simulation, simulation.profile().radius + kSenseRange, 360);
+}
+
+void add_sense_call(Simulation& simulation, const std::shared_ptr<Base>& base) {
+  simulation.handle("sense", [&simulation, base](const Message&) {
+    Polyline hits = base->scan(simulation.profile().radius + kSenseRange, 360);
     for (Point& hit : hits) hit = simulation.believed_pose().to_parent(hit);
     return protocol::done().set("obstacles", hits);
-  });
-  simulation.handle("set_pose", [&](const Message& request) {
-    simulation.believe(request.pose("pose"));
-    return protocol::done();
   });
 }
 

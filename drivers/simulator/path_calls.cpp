@@ -1,170 +1,120 @@
-// The simulated robot's path controller. It sees only its believed pose and its scanner.
-#include <algorithm>
-#include <array>
-
+// Has the path follower drive the simulated robot. It sees only the believed pose and the scanner.
 #include "drivers/simulator/calls.h"
-#include "drivers/simulator/scanner.h"
 
 namespace errand::simulator {
 namespace {
 
 using protocol::Message;
 
-constexpr double kLookAhead = 0.3;
-constexpr double kSteerAhead = 0.15;
-// The protocol allows 0.1 m.
-constexpr double kMostStray = 0.08;
-constexpr double kPassedWithin = 0.05;
-constexpr double kArrivedWithin = 0.015;
-constexpr int kMostStepsWithoutProgress = 40;
+constexpr double kControlPeriod = 0.1;  // seconds
+constexpr int kBeams = 180;
+// Seconds that a robot stands and scans to find itself again, before it gives up.
+constexpr double kLongestLoss = 10;
 
-// A step's length, and the room that it leaves for its own error. The second creeps through tight gaps.
-struct Gear {
-  double step;
-  double margin;
-};
-constexpr std::array<Gear, 2> kGears{{{0.05, 0.015}, {0.01, 0.007}}};
-
-struct Step {
-  double turn = 0;
-  double advance = 0;
-  bool sidestep = false;
-};
-
-class PathController {
+class PathDriver {
  public:
-  explicit PathController(Simulation& simulation) : simulation_(simulation) {}
+  PathDriver(Simulation& simulation, const std::shared_ptr<Base>& base, const Stalls& stalls)
+      : simulation_(simulation), base_(base), stalls_(stalls), follower_(base->limits()) {}
 
   Message follow(const Message& request) {
+    control::Path path = control::path_of(request);
+    const size_t released = control::released_of(request, path.points.size());
     simulation_.refresh_scene();
-    path_ = request.points("path");
-    speeds_ = request.has("speeds") ? request.numbers("speeds") : std::vector<double>();
-    speeds_.resize(path_.size());
-    reached_ = 0;
-    start_segment();
-    return release(request);
+    follower_.follow(std::move(path), released);
+    return set_off(released);
   }
 
   Message release(const Message& request) {
-    const int64_t released = request.integer("released");
-    if (released < 1 || released > std::ssize(path_))
-      return protocol::failed("released is not within the path");
-    last_ = static_cast<size_t>(released - 1);
+    const size_t released = control::released_of(request, follower_.path().points.size());
+    follower_.release(released);
+    return set_off(released);
+  }
+
+  // Nothing if it stands already.
+  std::optional<Message> brake() {
+    if (simulation_.is_immobilised()) follower_.note_standstill();
+    follower_.stop();
+    if (!is_under_way() || simulation_.is_immobilised()) return std::nullopt;
     return simulation_.begin([this](double seconds) {
-      Message reply = drive_for(seconds);
-      return reply.set("reached", static_cast<int64_t>(reached_));
+      drive_for(seconds);
+      return is_under_way() ? protocol::working() : protocol::done();
     });
   }
 
  private:
-  void start_segment() {
-    nearest_ = HUGE_VAL;
-    idle_steps_ = 0;
+  Message set_off(size_t released) {
+    seconds_lost_ = 0;
+    const bool to_the_end = released == follower_.path().points.size();
+    return simulation_.begin([this](double seconds) { return drive_for(seconds).set("reached", reached()); },
+                             to_the_end ? Simulation::Kind::routine : Simulation::Kind::work);
   }
+
+  int64_t reached() const { return static_cast<int64_t>(follower_.reached()); }
+
+  bool is_under_way() const { return follower_.state() == control::State::driving || !base_->is_at_rest(); }
 
   Message drive_for(double seconds) {
-    const double until = simulation_.now() + seconds;
-    const double radius = simulation_.profile().radius;
-    for (;;) {
-      const Point here = simulation_.believed_pose().position();
-      pass_points(here);
-      if (reached_ >= last_) return protocol::done();
-      if (simulation_.now() >= until) return protocol::working();
-
-      const Point target = path_[reached_ + 1];
-      const Point on_path = nearest_on_segment(here, path_[reached_], target);
-      const double left = distance(here, target);
-      idle_steps_ = left < nearest_ - 0.002 ? 0 : idle_steps_ + 1;
-      nearest_ = std::min(nearest_, left);
-
-      const Polyline hits = scan_points(simulation_, radius + kLookAhead, 180);
-      const double rest = distance(on_path, target);
-      const Point carrot = rest > kSteerAhead ? on_path + (target - on_path) * (kSteerAhead / rest) : target;
-      const std::optional<Step> step = choose_step(simulation_.believed_pose().to_local(carrot), hits);
-      const bool stuck = !step || idle_steps_ > kMostStepsWithoutProgress ||
-                         (step->sidestep && distance(here, on_path) > kMostStray);
-      if (stuck && left <= kMostStray) {
-        // The point lies too near a wall for the margin, and this is close enough.
-        ++reached_;
-        start_segment();
-      } else if (stuck || obstructed(on_path, hits)) {
-        return protocol::blocked("something is in the way");
-      } else if (!take(*step)) {
-        return protocol::blocked("the bumper was touched");
-      }
+    simulation_.refresh_scene_in_passing();
+    for (const double until = simulation_.now() + seconds - 1e-6;
+         is_under_way() && simulation_.now() < until;) {
+      if (!base_->run(next_command(), kControlPeriod))
+        return give_up(protocol::blocked("the bumper was touched"));
+      if (seconds_lost_ > kLongestLoss) return give_up(protocol::failed("its laser cannot tell where it is"));
     }
+    if (is_under_way()) return protocol::working();
+    return follower_.state() == control::State::done ? protocol::done()
+                                                     : protocol::blocked("something is in the way");
   }
 
-  void pass_points(Point here) {
-    while (reached_ < last_) {
-      const Point target = path_[reached_ + 1];
-      const bool beyond = dot(here - target, target - path_[reached_]) > 0;
-      const double near = reached_ + 1 == last_ ? kArrivedWithin : beyond ? 2 * kMostStray : kPassedWithin;
-      if (distance(here, target) > near) return;
-      ++reached_;
-      start_segment();
+  control::Velocity next_command() {
+    if (base_->is_lost()) {
+      seconds_lost_ += kControlPeriod;
+      follower_.note_standstill();
+      return {};
     }
+    seconds_lost_ = 0;
+    follower_.pause(is_stalled());
+    return follower_.step(simulation_.believed_pose(), base_->scan(follower_.sight_range(), kBeams),
+                          kControlPeriod);
   }
 
-  // Whether something reaches so far into the path ahead that steering round it would stray too much.
-  bool obstructed(Point on_path, const Polyline& hits) const {
-    double budget = kLookAhead;
-    for (size_t i = reached_ + 1; i <= last_ && budget > 0 && !hits.empty(); ++i) {
-      const double length = distance(on_path, path_[i]);
-      const Point ahead = length > budget ? on_path + (path_[i] - on_path) * (budget / length) : path_[i];
-      const double room = distance_to_hits(simulation_.believed_pose().to_local(ahead), hits);
-      if (room < std::min(simulation_.profile().radius - kMostStray, distance_to_hits({}, hits))) return true;
-      budget -= length;
-      on_path = path_[i];
-    }
+  Message give_up(Message reply) {
+    follower_.note_standstill();
+    follower_.stop();
+    return reply;
+  }
+
+  // Stalls begin as a Poisson process, and their lengths are uniform.
+  bool is_stalled() {
+    if (stalls_.share == 0) return false;
+    if (simulation_.now() < stalled_until_) return true;
+    const double mean_seconds_between = stalls_.longest_seconds / 2 * (1 - stalls_.share) / stalls_.share;
+    std::uniform_real_distribution<> uniform;
+    if (uniform(simulation_.random()) < kControlPeriod / mean_seconds_between)
+      stalled_until_ = simulation_.now() + uniform(simulation_.random()) * stalls_.longest_seconds;
     return false;
   }
 
-  // The heading nearest to the carrot's on which a step stays clear of all hits.
-  std::optional<Step> choose_step(Point carrot, const Polyline& hits) const {
-    constexpr double kFan = std::numbers::pi / 18;
-    const double room_now = distance_to_hits({}, hits);
-    for (int swerve = 0; swerve <= 11; ++swerve) {
-      for (const Gear& gear : kGears) {
-        for (const int side : {1, -1}) {
-          const double turn = wrap_angle(bearing({}, carrot) + side * swerve * kFan);
-          const double advance = std::min(gear.step, norm(carrot));
-          const double room = distance_to_hits(Point{std::cos(turn), std::sin(turn)} * advance, hits);
-          if (room >= std::min(simulation_.profile().radius + gear.margin, room_now + advance / 2)) {
-            return Step{turn, advance, swerve > 0};
-          }
-        }
-      }
-    }
-    return std::nullopt;
-  }
-
-  bool take(const Step& step) {
-    // A sharp turn is made on the spot, so that its error is seen before the robot moves.
-    if (std::abs(step.turn) > 0.5 && !turned_) return turned_ = simulation_.drive(step.turn, 0);
-    turned_ = false;
-    const double limit = speeds_[reached_ + 1];
-    if (limit > 0 && limit < kTopSpeed)
-      simulation_.pass_time(step.advance / limit - step.advance / kTopSpeed);
-    return simulation_.drive(step.turn, step.advance);
-  }
-
   Simulation& simulation_;
-  Polyline path_;
-  std::vector<double> speeds_;
-  size_t reached_ = 0;
-  size_t last_ = 0;
-  double nearest_ = HUGE_VAL;
-  int idle_steps_ = 0;
-  bool turned_ = false;
+  std::shared_ptr<Base> base_;
+  double seconds_lost_ = 0;
+  Stalls stalls_;
+  double stalled_until_ = 0;
+  control::PathFollower follower_;
 };
 
 }  // namespace
 
-void add_path_calls(Simulation& simulation) {
-  const auto controller = std::make_shared<PathController>(simulation);
-  simulation.handle("follow", [controller](const Message& request) { return controller->follow(request); });
-  simulation.handle("release", [controller](const Message& request) { return controller->release(request); });
+void add_path_calls(Simulation& simulation, const std::shared_ptr<Base>& base, const Stalls& stalls) {
+  const auto driver = std::make_shared<PathDriver>(simulation, base, stalls);
+  simulation.handle("follow", [driver](const Message& request) { return driver->follow(request); });
+  simulation.handle("release", [driver](const Message& request) { return driver->release(request); });
+  simulation.handle("reroute",
+                    [](const Message&) { return protocol::failed("a new path is sent with follow"); });
+  simulation.handle("stop", [driver, stop = simulation.handle("stop", nullptr)](const Message& request) {
+    const std::optional<Message> braking = driver->brake();
+    return braking ? *braking : stop(request);
+  });
 }
 
 }  // namespace errand::simulator

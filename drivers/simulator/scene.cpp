@@ -1,6 +1,7 @@
 #include "drivers/simulator/scene.h"
 
 #include <algorithm>
+#include <iterator>
 
 namespace errand::simulator {
 namespace {
@@ -8,6 +9,21 @@ namespace {
 struct Segment {
   Point a;
   Point b;
+};
+
+// Directions spread evenly over a full turn, by a rotation each in place of a sine and a cosine.
+class Fan {
+ public:
+  Fan(double first_heading, int count)
+      : direction_{std::cos(first_heading), std::sin(first_heading)},
+        step_{std::cos(2 * std::numbers::pi / count), std::sin(2 * std::numbers::pi / count)} {}
+
+  Point direction() const { return direction_; }
+  void turn() { direction_ = direction_ * step_.x + Point{-direction_.y, direction_.x} * step_.y; }
+
+ private:
+  Point direction_;
+  Point step_;
 };
 
 void add_segments(const Polyline& line, Point from, double range, std::vector<Segment>& segments) {
@@ -43,14 +59,11 @@ double ray_to_disc(Point from, Point direction, const Disc& disc) {
   return std::max(0.0, along - std::sqrt(disc.radius * disc.radius - aside * aside));
 }
 
-// Walks from cell to cell, as Amanatides and Woo do.
-double ray_to_cell(const grid::OccupancyGrid& map, Point from, double heading, double range) {
-  const std::optional<grid::Cell> first = map.frame.cell_at(from);
-  if (!first) return 0;
-  grid::Cell cell = *first;
-  const Point start = map.frame.to_grid(from);
-  const double dx = std::cos(heading - map.frame.origin.yaw);
-  const double dy = std::sin(heading - map.frame.origin.yaw);
+// Walks from cell to cell, as Amanatides and Woo do. The start and the direction are in the grid's frame.
+double ray_to_cell(const grid::OccupancyGrid& map, Point start, Point direction, double range) {
+  if (!(start.x >= 0 && start.y >= 0 && start.x < map.frame.width && start.y < map.frame.height)) return 0;
+  grid::Cell cell{static_cast<int>(start.x), static_cast<int>(start.y)};
+  const auto [dx, dy] = direction;
   const double each_x = map.frame.resolution / std::max(std::abs(dx), 1e-12);
   const double each_y = map.frame.resolution / std::max(std::abs(dy), 1e-12);
   double next_x = (dx >= 0 ? cell.x + 1 - start.x : start.x - cell.x) * each_x;
@@ -94,15 +107,25 @@ double Scene::ray(Point from, double heading, double range) const {
 
 std::vector<double> Scene::rays(Point from, double heading, int count, double range) const {
   const std::vector<Segment> segments = segments_near(*this, from, range);
-  std::vector<double> ranges;
-  for (int i = 0; i < count; ++i) {
-    const double angle = heading + 2 * std::numbers::pi * i / count;
-    const Point direction{std::cos(angle), std::sin(angle)};
-    double nearest = grid ? ray_to_cell(*grid, from, angle, range) : range;
+  std::vector<double> ranges(count, range);
+  if (grid) {
+    const Point start = grid->frame.to_grid(from);
+    Fan beam(heading - grid->frame.origin.yaw, count);
+    for (double& nearest : ranges) {
+      nearest = ray_to_cell(*grid, start, beam.direction(), range);
+      beam.turn();
+    }
+  }
+  std::vector<Disc> near;
+  std::ranges::copy_if(discs, std::back_inserter(near),
+                       [&](const Disc& disc) { return distance(from, disc.centre) < range + disc.radius; });
+  if (segments.empty() && near.empty()) return ranges;
+  Fan beam(heading, count);
+  for (double& nearest : ranges) {
     for (const Segment& segment : segments)
-      nearest = std::min(nearest, ray_to_segment(from, direction, segment));
-    for (const Disc& disc : discs) nearest = std::min(nearest, ray_to_disc(from, direction, disc));
-    ranges.push_back(nearest);
+      nearest = std::min(nearest, ray_to_segment(from, beam.direction(), segment));
+    for (const Disc& disc : near) nearest = std::min(nearest, ray_to_disc(from, beam.direction(), disc));
+    beam.turn();
   }
   return ranges;
 }
@@ -115,6 +138,16 @@ double Scene::clearance(Point point, double limit) const {
   for (const Polyline& door : shut_doors) nearest = std::min(nearest, distance(Shape{{door}}, point));
   for (const Disc& disc : discs) nearest = std::min(nearest, distance(point, disc.centre) - disc.radius);
   return nearest;
+}
+
+Polyline points_of_sweep(const std::vector<double>& ranges) {
+  Polyline points;
+  Fan beam(0, static_cast<int>(ranges.size()));
+  for (const double range : ranges) {
+    if (std::isfinite(range)) points.push_back(beam.direction() * range);
+    beam.turn();
+  }
+  return points;
 }
 
 }  // namespace errand::simulator

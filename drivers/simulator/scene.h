@@ -21,7 +21,7 @@ struct Scene {
   std::vector<Shape> shapes;
   // Doors that stand shut.
   std::vector<Polyline> shut_doors;
-  // Obstacles that no map shows, and other robots.
+  // Obstacles that no map shows, people and other robots.
   std::vector<Disc> discs;
 
   // Metres from `from` along `heading` to the first solid thing, or `range` if there is none.
@@ -31,5 +31,8 @@ struct Scene {
   // Metres from the point to the nearest solid thing, or `limit` if that is farther.
   double clearance(Point point, double limit) const;
 };
+
+// Where beams that are spread evenly over a full turn from the x axis end. Infinite ones are left out.
+Polyline points_of_sweep(const std::vector<double>& ranges);
 
 }  // namespace errand::simulator

@@ -6,6 +6,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <chrono>
 #include <system_error>
 
 namespace errand::simulator {
@@ -27,18 +28,22 @@ void check_call(bool succeeded) {
 
 }  // namespace
 
+double real_time() {
+  return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
+}
+
 SharedWorld::SharedWorld(const std::string& database_identity, int64_t robot_id, double radius)
-    : name_(fmt::format("/errand-world-{}-{}", getuid(), database_identity)) {
+    : name_(fmt::format("/errand-simulators-{}-{}", getuid(), database_identity)) {
   while (!take_slot()) close(descriptor_);
   check_call(ftruncate(descriptor_, sizeof(Memory)) == 0);
   void* mapped = mmap(nullptr, sizeof(Memory), PROT_READ | PROT_WRITE, MAP_SHARED, descriptor_, 0);
   check_call(mapped != MAP_FAILED);
   memory_ = static_cast<Memory*>(mapped);
 
-  Body& body = memory_->bodies[slot_];
-  body.floor_id = 0;
-  body.robot_id = robot_id;
-  body.radius = radius;
+  me().space = 0;
+  me().holds_until = 0;
+  me().robot_id = robot_id;
+  me().radius = radius;
   int used = memory_->slots_used;
   while (used <= slot_ && !memory_->slots_used.compare_exchange_weak(used, slot_ + 1)) {
   }
@@ -61,6 +66,7 @@ bool SharedWorld::take_slot() {
 }
 
 SharedWorld::~SharedWorld() {
+  me().space = 0;
   if (!others_hold(0, kSlots)) shm_unlink(name_.c_str());
   munmap(memory_, sizeof(Memory));
   close(descriptor_);
@@ -71,24 +77,34 @@ bool SharedWorld::others_hold(int first_slot, int count) const {
   return fcntl(descriptor_, F_OFD_GETLK, &lock) == 0 && lock.l_type != F_UNLCK;
 }
 
-void SharedWorld::publish(int64_t floor_id, Point position) {
-  Body& body = memory_->bodies[slot_];
-  if (body.floor_id != floor_id) body.floor_id = 0;
-  body.x = position.x;
-  body.y = position.y;
-  body.floor_id = floor_id;
+std::span<const SharedWorld::Member> SharedWorld::members() const {
+  return {memory_->members, static_cast<size_t>(std::min<int>(memory_->slots_used, kSlots))};
 }
 
-std::vector<Disc> SharedWorld::others_near(int64_t floor_id, Point position, double range) const {
+void SharedWorld::publish(int64_t space, Point position) {
+  if (me().space != space) me().space = 0;
+  me().x = position.x;
+  me().y = position.y;
+  me().space = space;
+}
+
+std::vector<Disc> SharedWorld::others_near(int64_t space, Point position, double range) const {
   std::vector<Disc> discs;
-  for (int slot = 0; slot < std::min<int>(memory_->slots_used, kSlots); ++slot) {
-    const Body& body = memory_->bodies[slot];
+  for (const Member& other : members()) {
     // The same id in another slot is this robot's earlier simulator, on its way out.
-    if (body.floor_id != floor_id || body.robot_id == memory_->bodies[slot_].robot_id) continue;
-    const Disc disc{{body.x, body.y}, body.radius};
-    if (distance(position, disc.centre) < range + disc.radius && others_hold(slot, 1)) discs.push_back(disc);
+    if (other.space != space || other.robot_id == memory_->members[slot_].robot_id) continue;
+    const Disc disc{{other.x, other.y}, other.radius};
+    if (distance(position, disc.centre) >= range + disc.radius) continue;
+    // One that holds the clock was alive a moment ago, which spares asking the kernel.
+    if (other.holds_until > real_time() || others_hold(static_cast<int>(&other - memory_->members), 1))
+      discs.push_back(disc);
   }
   return discs;
+}
+
+uint64_t SharedWorld::agree_on_seed(uint64_t offer) {
+  uint64_t agreed = 0;
+  return memory_->seed.compare_exchange_strong(agreed, offer) ? offer : agreed;
 }
 
 }  // namespace errand::simulator

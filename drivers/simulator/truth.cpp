@@ -1,8 +1,7 @@
 // The simulator's own copy of the building. It is taken from the database, and then made to differ from
 // it by the setup.
-#include <algorithm>
+#include <utility>
 
-#include "drivers/simulator/shared_world.h"
 #include "drivers/simulator/simulation.h"
 #include "lib/base/error.h"
 #include "lib/base/wkb.h"
@@ -11,33 +10,41 @@ namespace errand::simulator {
 namespace {
 
 constexpr double kRobotsVisibleWithin = 5;
-
-grid::OccupancyGrid read_cells(connection::Connection& db, const site::FloorMap& map, double robot_height) {
-  grid::OccupancyGrid cells(*map.grid, grid::kOccupied);
-  for (const connection::Row tile :
-       db.query_binary("SELECT data FROM errand.tile WHERE floor_id = $1", {map.id})) {
-    site::visit_open_cells(tile[0].bytes(), robot_height, [&](int y, int x0, int x1) {
-      if (cells.frame.contains({x1 - 1, y})) std::fill_n(&cells.at({x0, y}), x1 - x0, grid::kFree);
-    });
-  }
-  return cells;
-}
+constexpr double kRealSecondsBetweenChecks = 1;
 
 }  // namespace
 
-void Simulation::refresh_scene() {
+void Simulation::refresh_scene_in_passing() {
+  if (real_time() - scene_checked_at_ < kRealSecondsBetweenChecks) return;
+  if (scene_is_outdated_) return refresh_scene();
+  scene_checked_at_ = real_time();
   try {
-    std::string revision = db().query("SELECT errand._world_revision()").value().text();
+    scene_is_outdated_ = read_revision(db()) != scene_revision_;
+  } catch (const connection::ConnectionLost&) {
+    db_.reset();
+    // A server that is frozen or out of reach takes seconds over each try.
+    scene_checked_at_ = real_time() + 10 * (real_time() - scene_checked_at_);
+  }
+}
+
+void Simulation::refresh_scene() {
+  scene_checked_at_ = real_time();
+  scene_is_outdated_ = false;
+  try {
+    std::string revision = read_revision(db());
     if (revision == scene_revision_) return;
     connection::Transaction snapshot(db(), "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY");
-    site::FloorMap map =
-        site::read_floor_map([this](const std::string& sql,
-                                    const connection::Parameters& values) { return db().query(sql, values); },
-                             profile_.id, setup_.truth_floor_id.value_or(floor_id_));
-    scene_.grid = map.grid ? std::optional(read_cells(db(), map, profile_.height)) : std::nullopt;
-    scene_.shapes = std::move(map.furniture);
-    doors_ = std::move(map.doors);
+    Scene scene = read_scene(db(), floor_of_walls(), profile_.height);
+    doors_ = read_doors(db(), floor_of_walls());
+    Rules rules = read_rules(db(), profile_.id, floor_id_);
+    scene_.grid = std::move(scene.grid);
+    scene_.shapes = std::move(scene.shapes);
     scene_revision_ = std::move(revision);
+    if (std::exchange(has_just_arrived_, false)) {
+      count_violations(referee_.arrive(std::move(rules), true_pose_.position()));
+    } else {
+      referee_.take_rules(std::move(rules), true_pose_.position());
+    }
   } catch (const connection::ConnectionLost&) {
     db_.reset();
     if (!scene_revision_) throw;
@@ -49,20 +56,27 @@ void Simulation::refresh_scene() {
 
 const Scene& Simulation::scene() {
   scene_.discs.clear();
-  if (shared_world_ && setup_.sees_robots) {
-    scene_.discs = shared_world_->others_near(floor_id_, true_pose_.position(), kRobotsVisibleWithin);
+  if (setup_.sees_robots && !setup_.ghost) {
+    scene_.discs = shared_world_.others_near(space(), true_pose_.position(), kRobotsVisibleWithin);
   }
   if (profile_.start && floor_id_ == profile_.start->floor_id) {
     scene_.discs.insert(scene_.discs.end(), setup_.obstacles.begin(), setup_.obstacles.end());
   }
+  scene_.discs.insert(scene_.discs.end(), people_.begin(), people_.end());
   return scene_;
 }
 
 std::vector<TrueObject> Simulation::objects() {
   std::vector<TrueObject> found;
   for (const connection::Row row : db().query(R"(
-      SELECT id, name, tag, floor_id, coalesce(location, errand._middle_of(place_id))::bytea AS location
-      FROM errand.object_locations WHERE robot_id IS NULL ORDER BY id)")) {
+      SELECT o.id, o.name, o.tag, o.floor_id, coalesce(o.location, (
+        WITH RECURSIVE holder (parent_id, footprint) AS (
+          SELECT o.place_id, NULL::geometry
+          UNION ALL
+          SELECT p.parent_id, p.footprint::geometry FROM holder h JOIN errand.place_shapes p ON p.id = h.parent_id
+          WHERE h.footprint IS NULL)
+        SELECT ST_PointOnSurface(footprint) FROM holder WHERE footprint IS NOT NULL))::bytea AS location
+      FROM errand.object_locations o WHERE o.robot_id IS NULL ORDER BY o.id)")) {
     TrueObject object{row["id"].integer(), row["name"].text(), row["tag"].optional_text().value_or(""), {}};
     auto moved = setup_.displaced.find(object.tag);
     if (moved == setup_.displaced.end()) moved = setup_.displaced.find(object.name);

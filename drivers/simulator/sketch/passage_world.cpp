@@ -44,13 +44,14 @@ double run_within(const Box& box, Point from, Point direction) {
 }  // namespace
 
 PassageWorld::PassageWorld(const Sketch& building, int start, const WorldSettings& settings)
-    : settings_(settings), random_(settings.seed) {
+    : settings_(settings), random_(settings.building_seed.value_or(settings.seed)) {
+  settings_.widest_radius = std::max(settings.widest_radius, settings.robot_radius);
   const std::optional<Layout> layout = lay_out(building);
   if (!layout) throw Error(Fault::bad_argument, "the passages to simulate contradict each other");
   const auto spaced_lines = [&](int count) {
     std::vector<double> lines{0};
     while (std::ssize(lines) < count) {
-      lines.push_back(lines.back() + 2 * settings_.robot_radius + uniform(kLeastSpacing, kMostSpacing));
+      lines.push_back(lines.back() + 2 * settings_.widest_radius + uniform(kLeastSpacing, kMostSpacing));
     }
     return lines;
   };
@@ -59,7 +60,7 @@ PassageWorld::PassageWorld(const Sketch& building, int start, const WorldSetting
   for (int index = 0; index < building.size(); ++index) {
     const Point position{eastings[layout->slots[index].column], -southings[layout->slots[index].row]};
     beacons_.push_back({building[index].id, position});
-    floor_.push_back(Box{position, position}.grown(settings_.robot_radius + kLeastSideRoom));
+    floor_.push_back(Box{position, position}.grown(settings_.widest_radius + kLeastSideRoom));
   }
   for (const Passage& passage : building.passages()) {
     const bool blocked = std::ranges::any_of(settings_.blocked, [&](const Passage& other) {
@@ -67,12 +68,13 @@ PassageWorld::PassageWorld(const Sketch& building, int start, const WorldSetting
     });
     build_passage(beacons_[passage.from].position, beacons_[passage.to].position, blocked);
   }
+  if (settings.building_seed.value_or(settings.seed) != settings.seed) random_.seed(settings.seed);
   pose_ = {beacons_[start].position.x, beacons_[start].position.y, uniform(-1, 1) * std::numbers::pi};
   compass_error_ = uniform(-kCompassBias, kCompassBias);
 }
 
 void PassageWorld::build_passage(Point west_or_north, Point east_or_south, bool blocked) {
-  const double half_width = settings_.robot_radius + uniform(kLeastSideRoom, kMostSideRoom);
+  const double half_width = settings_.widest_radius + uniform(kLeastSideRoom, kMostSideRoom);
   const auto pave = [&](Point a, Point b) {
     Box centre_line;
     centre_line.include(a);
@@ -89,6 +91,19 @@ void PassageWorld::build_passage(Point west_or_north, Point east_or_south, bool 
 // The standard distributions differ between libraries, and a seed should mean one world everywhere.
 double PassageWorld::uniform(double low, double high) {
   return low + (high - low) * std::ldexp(static_cast<double>(random_() >> 11), -53);
+}
+
+void PassageWorld::set_other_robots(std::vector<simulator::Disc> robots, bool are_seen) {
+  others_.discs = std::move(robots);
+  sees_others_ = are_seen;
+}
+
+// Robots that start under one landmark overlap, and may part.
+bool PassageWorld::runs_into_another(Point centre) const {
+  return std::ranges::any_of(others_.discs, [&](const simulator::Disc& other) {
+    const double touching = other.radius + settings_.robot_radius;
+    return distance(centre, other.centre) < touching && distance(position(), other.centre) >= touching;
+  });
 }
 
 bool PassageWorld::robot_fits(Point centre) const {
@@ -129,7 +144,9 @@ Senses PassageWorld::sense() {
   });
   Senses senses;
   for (int beam = 0; beam < kBeams; ++beam) {
-    const double range = range_along(pose_.yaw + 2 * std::numbers::pi * beam / kBeams);
+    const double yaw = pose_.yaw + 2 * std::numbers::pi * beam / kBeams;
+    double range = range_along(yaw);
+    if (sees_others_ && others_.clearance(position(), range) > 0) range = others_.ray(position(), yaw, range);
     senses.ranges.push_back(std::max(0.0, range + uniform(-kRangeNoise, kRangeNoise)));
   }
   senses.compass = wrap_angle(pose_.yaw + compass_error_ + uniform(-kCompassNoise, kCompassNoise));
@@ -150,7 +167,7 @@ Senses PassageWorld::steer(double speed, double turn_rate, double seconds) {
   bool bumped = false;
   for (int move = 0; move < moves; ++move) {
     const Pose next = pose_.to_parent(Pose{travel / moves, 0, turn / moves});
-    bumped = !robot_fits(next.position());
+    bumped = !robot_fits(next.position()) || runs_into_another(next.position());
     if (bumped) break;
     distance_driven_ += std::abs(travel) / moves;
     pose_ = next;

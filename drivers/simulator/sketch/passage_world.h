@@ -2,11 +2,12 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <random>
 #include <string>
 #include <vector>
 
-#include "lib/base/geometry.h"
+#include "drivers/simulator/scene.h"
 #include "lib/sketch/body.h"
 #include "lib/sketch/sketch.h"
 
@@ -15,6 +16,9 @@ namespace errand::sketch {
 struct WorldSettings {
   uint64_t seed = 0;
   double robot_radius = 0.2;
+  // For robots that share a building: what it is built from, if not from this robot's seed and radius.
+  std::optional<uint64_t> building_seed = std::nullopt;
+  double widest_radius = 0;
   double missed_reads = 0.05;    // the share of passes under a landmark in which it stays silent
   std::vector<Passage> blocked;  // walled off half way, named as Sketch::passages() does
 };
@@ -26,7 +30,10 @@ class PassageWorld : public Body {
 
   Senses steer(double speed, double turn_rate, double seconds) override;
 
+  void set_other_robots(std::vector<simulator::Disc> robots, bool are_seen);
+
   // The truth, for judging a robot and never for guiding one.
+  Point position() const { return pose_.position(); }
   int landmark_overhead() const;
   double distance_driven() const { return distance_driven_; }
   int collisions() const { return collisions_; }
@@ -38,6 +45,7 @@ class PassageWorld : public Body {
   };
 
   void build_passage(Point west_or_north, Point east_or_south, bool blocked);
+  bool runs_into_another(Point centre) const;
   bool robot_fits(Point centre) const;
   double range_along(double yaw) const;
   Senses sense();
@@ -48,6 +56,8 @@ class PassageWorld : public Body {
   std::vector<Box> floor_;   // free space is their union
   std::vector<Box> nearby_;  // those within the sensors' range
   std::vector<Beacon> beacons_;
+  simulator::Scene others_;
+  bool sees_others_ = true;
   Pose pose_;
   double compass_error_ = 0;
   int passing_under_ = kNoLandmark;

@@ -12,6 +12,16 @@ constexpr double kReadSeconds = 0.02;
 // Objects and tags are taken from the database again after this many times as long as that took.
 constexpr double kReloadPatience = 20;
 
+// Tags that were surveyed one by one are taken to be spaced as far as is usual between neighbours.
+constexpr const char* kTagsOfSurface = R"(
+    SELECT uid, ST_X(l.location) AS x, ST_Y(l.location) AS y, coalesce(t.spacing, (
+      SELECT percentile_cont(0.5) WITHIN GROUP (ORDER BY (
+        SELECT n.location <-> s.location FROM errand.floor_tag n WHERE n.surface_id = $1 AND n.id <> s.id
+        ORDER BY 1 LIMIT 1))
+      FROM (SELECT * FROM errand.floor_tag WHERE surface_id = $1 AND spacing IS NULL ORDER BY id LIMIT 200) s), 0)
+      AS spacing
+    FROM errand.tag_locations l JOIN errand.floor_tag t USING (uid) WHERE l.surface_id = $1 ORDER BY t.id)";
+
 class TagReader {
  public:
   explicit TagReader(Simulation& simulation) : simulation_(simulation) {}
@@ -43,9 +53,7 @@ class TagReader {
         "SELECT read_range, coalesce(surface_id, $2) AS surface FROM errand.robot WHERE id = $1",
         {simulation_.profile().id, simulation_.floor_id()})[0];
     std::vector<Transponder> loaded;
-    for (const connection::Row tag : simulation_.db().query(
-             "SELECT uid, x, y, spacing FROM errand._tag_landmarks($1, 'POINT(0 0)', 'Infinity')",
-             {robot["surface"].integer()})) {
+    for (const connection::Row tag : simulation_.db().query(kTagsOfSurface, {robot["surface"].integer()})) {
       loaded.push_back({tag["uid"].text(),
                         {tag["x"].real(), tag["y"].real()},
                         tags::Slip::kReadRangeInSpacings * tag["spacing"].real()});

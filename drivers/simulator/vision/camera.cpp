@@ -13,7 +13,7 @@ using protocol::Message;
 constexpr double kSightRange = 15;
 constexpr int kSensorNoise = 4;  // grey levels, either way
 // Often enough for a frame every 0.1 m.
-constexpr double kReplySecondsWithCamera = 0.12;
+constexpr double kReplySecondsWithCamera = 0.1;
 
 class SimulatedCamera : public Plugin {
  public:
@@ -24,24 +24,9 @@ class SimulatedCamera : public Plugin {
   void attach(Simulation& simulation) override {
     if (exposure_ < 0) throw program::UsageError("--sim-exposure must not be negative");
     simulation.handle("camera", [this, &simulation](const Message&) { return photograph(simulation); });
-    set_pose_ = simulation.handle("set_pose", [this, &simulation](const Message& request) {
-      if (request.has("floor_id")) believe_floor(simulation, request.integer("floor_id"));
-      return set_pose_(request);
-    });
   }
 
  private:
-  static int64_t true_floor(Simulation& simulation) {
-    return simulation.setup().truth_floor_id.value_or(simulation.floor_id());
-  }
-
-  static void believe_floor(Simulation& simulation, int64_t floor_id) {
-    if (floor_id == simulation.floor_id()) return;
-    const int64_t truth = true_floor(simulation);
-    simulation.setup().truth_floor_id = floor_id == truth ? std::nullopt : std::optional(truth);
-    simulation.place(floor_id, simulation.true_pose());
-  }
-
   Message photograph(Simulation& simulation) const {
     simulation.setup().reply_seconds = std::min(simulation.setup().reply_seconds, kReplySecondsWithCamera);
     simulation.setup().waits_for_client = true;
@@ -49,7 +34,7 @@ class SimulatedCamera : public Plugin {
     const Pose& pose = simulation.true_pose();
     vision::Picture picture = vision::render_view(
         pose, [&](double heading) { return scene.ray(pose.position(), heading, kSightRange); },
-        static_cast<uint64_t>(true_floor(simulation)));
+        static_cast<uint64_t>(simulation.floor_of_walls()));
     std::uniform_int_distribution noise(-kSensorNoise, kSensorNoise);
     for (uint8_t& pixel : picture.pixels)
       pixel = static_cast<uint8_t>(std::clamp(pixel * exposure_ + noise(simulation.random()), 0.0, 255.0));
@@ -62,7 +47,6 @@ class SimulatedCamera : public Plugin {
   }
 
   double exposure_ = 1;
-  Simulation::Handler set_pose_;
 };
 
 const bool kSimulatedCamera = SimulatedCamera::install<SimulatedCamera>();
