@@ -1,4 +1,5 @@
 """errand import scans."""
+import bz2
 import gzip
 import math
 
@@ -53,6 +54,8 @@ def test_a_log_gives_the_same_scans_however_it_was_saved(db, load):
     assert [scan[:4] for scan in clean] == [(1, 1, 2.5, 0.25), (2, 1.5, 2.5, 0.25), (3, 2, 2.5, 0.25)]
     for content in [
         gzip.compress(LOG.encode()),
+        bz2.compress(LOG.encode()),
+        bz2.compress(LOG[:999].encode()) + bz2.compress(LOG[999:].encode()),
         LOG.encode("utf-16"),
         LOG.encode("utf-8-sig"),
         LOG.replace("\n", "\r\n"),
@@ -71,6 +74,36 @@ def test_beam_angles_follow_from_their_number(db, load):
     load("".join(flaser(1, beams) for beams in (180, 181, 360, 361)))
     assert [round(math.degrees(scan[6]), 6) for scan in scans(db)] == [1, 1, 0.5, 0.5]
     assert {scan[5] for scan in scans(db)} == {-math.pi / 2}
+
+
+def test_400_beams_span_100_degrees(db, load):
+    load(flaser(1, 400) + flaser(1, 401))
+    assert [scan[5:7] for scan in scans(db)] == [pytest.approx((math.radians(-50), math.radians(0.25)))] * 2
+
+
+def test_a_steady_offset_between_the_two_poses_is_the_mount(db, load):
+    def record(x, yaw, ahead):
+        laser = f"{x + ahead * math.cos(yaw):.6f} {ahead * math.sin(yaw):.6f} {yaw + 0.5}"
+        return f"FLASER 3 1 2 3 {laser} {x} 0 {yaw} 1 host 1\n"
+
+    def stored():
+        return db.rows("SELECT x, y, yaw, mount_x, mount_y, mount_yaw FROM errand.scan ORDER BY run_id, seq")
+
+    # The same drive, stored first with the laser's pose for the robot's.
+    mounted = [record(x, x / 2, 0.3) for x in range(4)]
+    load("".join(" ".join(line.split()[:8] + line.split()[5:8]) + "\n" for line in mounted))
+    assert "0 of them new" in load("".join(mounted)).stdout
+    assert stored() == [pytest.approx((x, 0, x / 2, 0.3, 0, 0.5), abs=1e-5) for x in range(4)]
+
+    # A tool has corrected the first pose alone.
+    load("".join(record(x, 0, x / 10) for x in range(4)))
+    assert stored()[4:] == [pytest.approx((x * 1.1, 0, 0.5, 0, 0, 0)) for x in range(4)]
+
+
+def test_a_packed_log_that_is_cut_off_gives_what_it_holds(db, load):
+    packed = gzip.compress("".join(flaser(x) for x in range(100)).encode())
+    assert "the recording is cut off" in load(packed[:-200]).stderr
+    assert 20 < len(scans(db)) < 100
 
 
 def test_the_no_echo_reading_of_a_short_laser_is_recognised(db, load):
