@@ -30,7 +30,7 @@ def test_a_real_bag_becomes_a_map_with_rooms(db, tmp_path):
         errand map build --floor Lab --reference neato
     """, cwd=tmp_path)
     assert db.value("SELECT count(*) FROM errand.scan") == 185
-    assert db.value("SELECT count(*) FROM errand.place WHERE kind IN ('room', 'corridor')") >= 1
+    assert db.value("SELECT count(*) FROM errand.rooms") >= 1
 
 
 def test_a_ros_2_bag_gives_its_readings_and_by_tf_the_poses_of_its_odometry_topic(db):
