@@ -36,6 +36,9 @@ class SqliteBag : public BagFile {
     }
     packed_ = std::move(file);
     copy_.emplace([&](const std::string& name) { open_database(name); });
+    // Its last two bytes would make SQLite look for a write-ahead log, which a copy does not have.
+    const std::string start(packed_->take(20));
+    copy_->append(start.substr(0, 18) + "\1\1");
   }
 
   std::optional<Message> next() override {
@@ -60,10 +63,10 @@ class SqliteBag : public BagFile {
     for (const char letter : std::filesystem::absolute(name).string())
       uri += fmt::format("%{:02X}", static_cast<uint8_t>(letter));
     // A recorder that died may have left its last messages in a write-ahead log. Without one, nothing
-    // needs to be locked or written beside the file.
+    // needs to be locked or written beside the file. A copy is not immutable: it is opened while empty.
     std::error_code absent;
     has_log_ = std::filesystem::file_size(name + "-wal", absent) > 0 && !absent;
-    if (!has_log_) uri += "?immutable=1";
+    if (!has_log_ && !packed_) uri += "?immutable=1";
     sqlite3* opened = nullptr;
     const int status = sqlite3_open_v2(uri.c_str(), &opened, SQLITE_OPEN_READONLY | SQLITE_OPEN_URI, nullptr);
     database_.reset(opened);

@@ -1,5 +1,6 @@
 #include "cli/vision/drive.h"
 
+#include <algorithm>
 #include <filesystem>
 
 #include "cli/io/console.h"
@@ -14,9 +15,16 @@
 namespace errand::cli {
 namespace {
 
+bool holds_images(const std::string& folder) {
+  std::error_code no_folder;
+  return std::any_of(std::filesystem::directory_iterator(folder, no_folder), {},
+                     [](const auto& entry) { return has_image_extension(entry.path()); });
+}
+
 std::unique_ptr<FrameSource> open_frames(const std::string& path, const std::string& topic) {
   if (!std::filesystem::exists(path)) throw file_error(path, 0, "there is no such folder or file");
-  if (is_bag(path)) return open_bag_frames(path, topic);
+  // Frames are often kept beside the bag that they were taken from.
+  if (!holds_images(path) && is_bag(path)) return open_bag_frames(path, topic);
   // A GIF on its own is most likely animated.
   const bool is_still = has_image_extension(path) && !ascii_lower(path).ends_with(".gif");
   return std::filesystem::is_directory(path) || is_still ? open_images(path) : open_video(path);

@@ -36,7 +36,7 @@ def serialised(messages, encoding):
 def ros1_bag(messages, compression="none", chunk_size=4000, closed=True):
     """Takes serialised messages. A bag that is not closed is what a recorder leaves when it is killed."""
     file = io.BytesIO()
-    file.close = lambda: None
+    file.mode, file.name, file.close = "wb", "drive.bag", lambda: None
     bag = rosbag.Bag(file, "w", compression=compression, chunk_threshold=chunk_size)
     for each in messages:
         kind = SimpleNamespace(_type=each["type"], _md5sum="*", _full_text="")
@@ -48,7 +48,8 @@ def ros1_bag(messages, compression="none", chunk_size=4000, closed=True):
 
 def mcap(messages, compression=None, encoding="cdr", **options):
     options = {"chunkSize": 4000, **options}
-    return base64.b64decode(tool("mcap", messages=messages, compression=compression, encoding=encoding, options=options))
+    answer = tool("mcap", messages=messages, compression=compression, encoding=encoding, options=options)
+    return base64.b64decode(answer)
 
 
 def fill_database(database, messages):
@@ -90,7 +91,8 @@ def message(topic, kind, time, **value):
 
 def scan(time, ranges=(1, 2, 3), topic="/scan", frame="laser", **fields):
     fields = {"angle_min": -1, "angle_increment": 2**-8, "range_min": 0.125, "range_max": 12, **fields}
-    return message(topic, "sensor_msgs/LaserScan", time + 0.05, header=header(time, frame), ranges=list(ranges), **fields)
+    return message(topic, "sensor_msgs/LaserScan", time + 0.05, header=header(time, frame),
+                   ranges=list(ranges), **fields)
 
 
 def tf(time, parent, child, x=0, y=0, *angles, topic="/tf"):

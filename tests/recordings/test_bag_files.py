@@ -46,7 +46,8 @@ def files(ros1, cdr):
         "plain.bag": ros1_bag(ros1), "bz2.bag": ros1_bag(ros1, "bz2"), "lz4.bag": ros1_bag(ros1, "lz4"),
         "plain.mcap": plain, "unchunked.mcap": mcap(DRIVE, useChunks=False),
         "zstd.mcap": mcap(DRIVE, "zstd"), "lz4.mcap": mcap(DRIVE, "lz4"), "ros1.mcap": mcap(DRIVE, encoding="ros1"),
-        "whole.mcap.gz": gzip.compress(plain), "whole.mcap.zstd": b"".join(zstd(plain[at:at + 9000]) for at in range(0, len(plain), 9000)),
+        "whole.mcap.gz": gzip.compress(plain),
+        "whole.mcap.zstd": b"".join(zstd(plain[at:at + 9000]) for at in range(0, len(plain), 9000)),
         # Small pages make a deep tree and chains of overflow pages.
         "what? 100%.db3": db3(cdr), "deep.db3": db3(cdr, 512),
     }
@@ -122,8 +123,9 @@ def test_what_a_killed_recorder_leaves_is_read(db, tmp_path, ros1, cdr, files):
     for ending in ("", "-wal"):
         shutil.copy(tmp_path / f"live.db3{ending}", tmp_path / f"dead.db3{ending}")
     recorder.close()
-    import_scans(db, tmp_path / "dead.db3")
-    assert stored(db) == EXPECTED
+    for path in (tmp_path / "dead.db3", save(tmp_path, "closed.zstd", zstd((tmp_path / "live.db3").read_bytes()))):
+        import_scans(db, path)
+        assert stored(db) == EXPECTED
 
 
 def test_a_folder_is_one_recording(db, tmp_path, cdr, ros1):

@@ -63,7 +63,9 @@ def test_a_drive_in_a_bag_is_placed_on_a_route_from_a_bag(db, tmp_path):
     (tmp_path / "drive").mkdir()
     (tmp_path / "drive/drive_0.mcap").write_bytes(mcap([raw(np.array(picture(seed)), "rgb8") for seed in range(4, 9)]))
     lines = db.run("errand", "localize", tmp_path / "drive", "--window", 3, "--lens", "plain").stdout.splitlines()
-    assert [line.split(",")[:3] for line in lines[1:]] == [["2", "hall", "6"], ["3", "hall", "7"], ["4", "hall", "8"]]
+    assert [line.split(",")[:3] for line in lines[1:]] == [[str(n), "hall", str(n + 4)] for n in (2, 3, 4)]
+    picture(0).save(tmp_path / "drive/0.png")
+    assert "hall: 1 frame," in teach(db, tmp_path / "drive").stdout
 
 
 def test_frames_that_cannot_be_read_or_told_apart_are_refused(db, tmp_path):

@@ -14,10 +14,22 @@ function definitionsOf(type, encoding, found = new Map()) {
   return [...found.values()];
 }
 
+// The ROS 1 writer wants every field.
+function completed(type, given = {}) {
+  const value = { ...given };
+  for (const field of definitions.ros1[type].definitions) {
+    if (field.isArray) value[field.name] ??= Array(field.arrayLength ?? 0).fill(0);
+    else if (field.isComplex) value[field.name] = completed(field.type, value[field.name]);
+    else value[field.name] ??= field.type === "string" ? "" : 0;
+    if (field.isArray && field.isComplex) value[field.name] = value[field.name].map((each) => completed(field.type, each));
+  }
+  return value;
+}
+
 function bytesOf({ type, value }, { encoding }) {
   const types = definitionsOf(type, encoding);
   const writer = encoding === "ros1" ? new ros1.MessageWriter(types) : new ros2.MessageWriter(types);
-  return Buffer.from(writer.writeMessage(value));
+  return Buffer.from(writer.writeMessage(encoding === "ros1" ? completed(type, value) : value));
 }
 
 const run = (program, flag, input) => execFileSync(program, [flag], { input, maxBuffer: 1 << 30 });
