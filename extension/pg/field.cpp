@@ -106,6 +106,10 @@ Shape Field::shape() const {
   return shape_from_wkb(geometry_bytes());
 }
 
+std::vector<Shape> Field::shapes() const {
+  return null_ ? std::vector<Shape>() : shapes_from_wkb(geometry_bytes());
+}
+
 std::vector<Field> Field::elements() const {
   expect(guarded([&] { return type_is_array(type_); }), "an array");
   ArrayType* array = detoasted_array(datum_);

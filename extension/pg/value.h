@@ -29,6 +29,8 @@ class Field {
   Bytes bytes() const;
   Point point() const;
   Shape shape() const;
+  // Each member of a collection by itself. None for NULL.
+  std::vector<Shape> shapes() const;
 
   // Arrays of any dimension, flattened. A NULL element is a bad argument.
   std::vector<int64_t> integers() const;

@@ -3,9 +3,13 @@
 #include <algorithm>
 
 #include "lib/base/cancel.h"
+#include "lib/base/lines.h"
 
 namespace errand {
 namespace {
+
+// Metres. Absorbs the rounding of a point that was meant to lie on a line.
+constexpr double kTouching = 1e-9;
 
 // Calls `visit(a, b)` for each edge. A lone point is an edge of no length.
 template <typename Visit>
@@ -75,6 +79,22 @@ double length(std::span<const Point> line) {
   return total;
 }
 
+Polyline densified(const Polyline& line, double spacing) {
+  constexpr double kSamePoint = 1e-6;
+  Polyline dense;
+  for (const Point to : line) {
+    if (!dense.empty()) {
+      const Point from = dense.back();
+      if (distance(from, to) < kSamePoint) continue;
+      const int pieces = static_cast<int>(std::ceil(distance(from, to) / spacing - kSamePoint));
+      for (int piece = 1; piece < pieces; ++piece)
+        dense.push_back(from + (to - from) * (1.0 * piece / pieces));
+    }
+    dense.push_back(to);
+  }
+  return dense;
+}
+
 Point nearest_on_segment(Point p, Point a, Point b) {
   const double squared = dot(b - a, b - a);
   if (squared == 0) return a;
@@ -122,6 +142,20 @@ Point nearest_point(const Shape& shape, Point p) {
 
 double distance(const Shape& shape, Point p) {
   return shape.empty() ? HUGE_VAL : distance(nearest_point(shape, p), p);
+}
+
+double distance(const Shape& shape, Point from, Point to) {
+  if (contains(shape, from)) return 0;
+  double least = HUGE_VAL;
+  for_each_edge(shape, [&](Point a, Point b) {
+    const auto straddles = [](Point p, Point q, Point r, Point s) {
+      return cross(q - p, r - p) * cross(q - p, s - p) < 0;
+    };
+    if (straddles(a, b, from, to) && straddles(from, to, a, b)) least = 0;
+    for (const Point end : {from, to}) least = std::min(least, distance(end, nearest_on_segment(end, a, b)));
+    for (const Point end : {a, b}) least = std::min(least, distance(end, nearest_on_segment(end, from, to)));
+  });
+  return least < kTouching ? 0 : least;
 }
 
 Point inner_point(const Shape& shape) {

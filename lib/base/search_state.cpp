@@ -3,12 +3,22 @@
 namespace errand {
 namespace {
 
-thread_local SearchState shared_search;
+thread_local SearchState outer_search;
+thread_local SearchState inner_search;
+thread_local bool is_nested = false;
 
 }  // namespace
 
+SearchState::Nested::Nested() {
+  is_nested = true;
+}
+
+SearchState::Nested::~Nested() {
+  is_nested = false;
+}
+
 SearchState& SearchState::begin(size_t node_count) {
-  SearchState& state = shared_search;
+  SearchState& state = is_nested ? inner_search : outer_search;
   if (++state.search_ == UINT32_MAX >> 1) {
     state.labels_.clear();
     state.search_ = 1;

@@ -16,6 +16,13 @@ class SearchState {
 
   // The one that all searches of a thread share, so no two may be under way at once.
   static SearchState& begin(size_t node_count);
+  // While one lives, searches use a second state, and so may run inside a search of the first.
+  struct Nested {
+    Nested();
+    ~Nested();
+    Nested(const Nested&) = delete;
+    Nested& operator=(const Nested&) = delete;
+  };
 
   // Makes room for nodes that the search has discovered on its way.
   void allow(size_t node_count) {

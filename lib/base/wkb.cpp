@@ -13,7 +13,14 @@
 namespace errand {
 namespace {
 
-enum WkbType : uint32_t { kPoint = 1, kLine = 2, kPolygon = 3, kMultiPolygon = 6, kCollection = 7 };
+enum WkbType : uint32_t {
+  kPoint = 1,
+  kLine = 2,
+  kPolygon = 3,
+  kMultiPoint = 4,
+  kMultiPolygon = 6,
+  kCollection = 7
+};
 constexpr uint32_t kHasZ = 0x80000000;
 constexpr uint32_t kHasM = 0x40000000;
 constexpr uint32_t kHasSrid = 0x20000000;
@@ -50,21 +57,24 @@ class WkbReader {
     return p;
   }
 
-  void add_to(Shape& shape, int depth) {
+  // `next()` gives the shape that takes the next point, line or polygon.
+  template <typename Next>
+  void add_to(const Next& next, int depth) {
     poll_cancel();
     const uint32_t type = header();
     require(type >= kPoint && type <= kCollection && depth < kMaxNesting,
             "geometry must be made of points, lines or polygons");
     if (type == kPoint) {
       const Point p = raw_point();
-      if (!std::isnan(p.x) || !std::isnan(p.y)) shape.parts.push_back({checked(p)});
+      if (!std::isnan(p.x) || !std::isnan(p.y)) next().parts.push_back({checked(p)});
     } else if (type == kLine) {
-      add_run(shape);
+      add_run(next());
     } else if (type == kPolygon) {
+      Shape& shape = next();
       shape.filled = true;
       for (auto rings = take<uint32_t>(); rings > 0; --rings) add_run(shape);
     } else {
-      for (auto members = take<uint32_t>(); members > 0; --members) add_to(shape, depth + 1);
+      for (auto members = take<uint32_t>(); members > 0; --members) add_to(next, depth + 1);
     }
   }
 
@@ -122,8 +132,15 @@ void put_polygon(Wkb& out, std::span<const Polyline> rings) {
 
 Shape shape_from_wkb(std::span<const uint8_t> bytes) {
   Shape shape;
-  WkbReader(bytes).add_to(shape, 0);
+  WkbReader(bytes).add_to([&]() -> Shape& { return shape; }, 0);
   return shape;
+}
+
+std::vector<Shape> shapes_from_wkb(std::span<const uint8_t> bytes) {
+  std::vector<Shape> shapes;
+  WkbReader(bytes).add_to([&]() -> Shape& { return shapes.emplace_back(); }, 0);
+  std::erase_if(shapes, [](const Shape& shape) { return shape.empty(); });
+  return shapes;
 }
 
 Point point_from_wkb(std::span<const uint8_t> bytes) {
@@ -138,6 +155,17 @@ Wkb point_wkb(Point point) {
   Wkb out;
   put_header(out, kPoint);
   put_raw(out, &point, sizeof point);
+  return out;
+}
+
+Wkb multipoint_wkb(std::span<const Point> points) {
+  Wkb out;
+  put_header(out, kMultiPoint);
+  put_count(out, points.size());
+  for (const Point point : points) {
+    put_header(out, kPoint);
+    put_raw(out, &point, sizeof point);
+  }
   return out;
 }
 

@@ -14,7 +14,7 @@ using world::Kind;
 void Network::add_place(const world::Place& place) {
   place_ids_.push_back(place.id);
   parent_ids_.push_back(place.parent);
-  vertices_.push_back({place.id, place.id, place.name, place.kind, kNone, kNone, place.closed,
+  vertices_.push_back({place.id, place.id, place.name, place.kind, kNone, kNone, place.closed, false, false,
                        world::middle_of(place), place.z_min, place.wait_cost, place.ride_cost});
 }
 
@@ -39,6 +39,8 @@ void Network::inherit_from_parents() {
       vertex.closed |= vertices_[above].closed;
       if (vertices_[above].kind == Kind::floor) vertex.floor = above;
     }
+    if (vertex.closed && vertex.kind != Kind::waypoint && vertex.floor != kNone)
+      vertices_[vertex.floor].restricts_lanes = true;
   }
   parent_ids_ = {};
 }
@@ -83,8 +85,26 @@ void Network::add_link(const world::Link& link) {
   const auto cost_into = [&](const Vertex& end, const Vertex& other) {
     return link.cost.value_or(way + (end.kind == Kind::lift && other.kind != Kind::lift ? end.wait_cost : 0));
   };
-  edges_.push_back({link.id, a, b, cost_into(to, from), link.one_way ? -1 : cost_into(from, to), link.closed,
-                    world::stated_crossing(link), link.width.value_or(HUGE_VAL), link.lane_graph});
+  edges_.push_back({link, a, b, cost_into(to, from), link.one_way ? -1 : cost_into(from, to),
+                    world::stated_crossing(link)});
+  for (const Index end : {a, b}) {
+    Vertex& vertex = vertices_[end];
+    vertex.on_lane_graph |= link.lane_graph.has_value();
+    if ((link.closed || link.one_way) && (!is_lane(edges_.back()) || !link.span.empty()) &&
+        vertex.floor != kNone)
+      vertices_[vertex.floor].restricts_lanes = true;
+  }
+}
+
+void Network::add_keep_out_zone(Id floor) {
+  if (const Index vertex = index_of(floor); vertex != kNone) vertices_[vertex].restricts_lanes = true;
+}
+
+bool Network::is_lane(const Edge& edge) const {
+  const Vertex& a = vertices_[edge.a];
+  const Vertex& b = vertices_[edge.b];
+  return a.kind == Kind::waypoint && b.kind == Kind::waypoint && a.middle && b.middle && a.floor == b.floor &&
+         a.floor != kNone;
 }
 
 void Network::add_rides() {
@@ -99,8 +119,9 @@ void Network::add_rides() {
     std::ranges::stable_sort(stops, {}, elevation);
     for (size_t i = 1; i < stops.size(); ++i) {
       const double cost = vertices_[lift].ride_cost * (elevation(stops[i]) - elevation(stops[i - 1]));
-      edges_.push_back(
-          {--ride, stops[i - 1], stops[i], cost, cost, false, std::nullopt, HUGE_VAL, std::nullopt});
+      world::LinkTerms terms;
+      terms.id = --ride;
+      edges_.push_back({terms, stops[i - 1], stops[i], cost, cost, std::nullopt});
     }
   }
 }
@@ -129,6 +150,9 @@ void Network::finish() {
   if (!parent_ids_.empty()) inherit_from_parents();
   add_rides();
   build_arcs();
+  has_restricted_lanes_ = std::ranges::any_of(edges_, [&](const Edge& edge) {
+    return is_lane(edge) && vertices_[vertices_[edge.a].floor].restricts_lanes;
+  });
 }
 
 std::vector<Network::Index> Network::vertices_of(Index place) const {

@@ -26,6 +26,9 @@ class Network {
     Index parent = kNone;
     Index floor = kNone;
     bool closed = false;  // itself or through a parent
+    bool on_lane_graph = false;
+    // Of a floor: whether a room or door on it is closed or one-way, which a lane may run through.
+    bool restricts_lanes = false;
     std::optional<Point> middle;
     double elevation = 0;
     double wait_cost = 0;
@@ -33,16 +36,12 @@ class Network {
   };
 
   // A link, or with a negative id a ride between two stops of a lift.
-  struct Edge {
-    Id id = 0;
+  struct Edge : world::LinkTerms {
     Index a = 0;
     Index b = 0;
     double forward = 0;
     double backward = 0;  // negative if one-way
-    bool closed = false;
     std::optional<Point> crossing;
-    double width = HUGE_VAL;
-    std::optional<int> lane_graph;
   };
 
   struct Arc {
@@ -51,9 +50,10 @@ class Network {
     Index edge;
   };
 
-  // Add all places, then all links, then finish. Their order must be that of their ids.
+  // Add all places, then all links and zones, then finish. Their order must be that of their ids.
   void add_place(const world::Place& place);
   void add_link(const world::Link& link);
+  void add_keep_out_zone(Id floor);
   void finish();
 
   const std::vector<Vertex>& vertices() const { return vertices_; }
@@ -66,6 +66,8 @@ class Network {
   // One vertex, or all the stops of a lift.
   std::vector<Index> vertices_of(Index place) const;
   bool has_links(Index vertex) const { return linked_[vertex]; }
+  bool is_lane(const Edge& edge) const;
+  bool has_restricted_lanes() const { return has_restricted_lanes_; }
   size_t bytes() const;
 
  private:
@@ -82,6 +84,7 @@ class Network {
   std::vector<Index> first_arc_;
   std::vector<Arc> arcs_;
   std::vector<bool> linked_;
+  bool has_restricted_lanes_ = false;
 };
 
 }  // namespace errand::graph

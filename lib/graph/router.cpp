@@ -19,7 +19,7 @@ Index search_from(const Network& network, SearchState& search, Index start, cons
     if (is_enough(at)) return at;
     const double cost = search.cost(at);
     for (const Network::Arc& arc : network.arcs_from(at)) {
-      if (allowed && !allowed(network.edges()[arc.edge])) continue;
+      if (allowed && !allowed(network.edges()[arc.edge], at)) continue;
       search.offer(arc.to, cost + arc.cost, at, [&] { return estimate(arc.to); });
     }
   }
@@ -45,7 +45,7 @@ std::vector<Router::Hop> Router::route(Index start, Index goal, const Filter& al
     for (const Network::Arc& arc :
          hops.empty() ? std::span<const Network::Arc>() : network_.arcs_from(hops.back().vertex)) {
       const Network::Edge& edge = network_.edges()[arc.edge];
-      if (arc.to == vertex && arc.cost < hop.cost && (!allowed || allowed(edge)))
+      if (arc.to == vertex && arc.cost < hop.cost && (!allowed || allowed(edge, hops.back().vertex)))
         hop = {vertex, &edge, arc.cost};
     }
     hops.push_back(hop);

@@ -10,8 +10,8 @@ namespace errand::graph {
 class Router {
  public:
   using Index = Network::Index;
-  // Whether an edge may be used. Empty allows all that are open.
-  using Filter = std::function<bool(const Network::Edge&)>;
+  // Whether an edge may be used from that end. Empty allows all that are open.
+  using Filter = std::function<bool(const Network::Edge&, Index from)>;
 
   struct Hop {
     Index vertex = 0;

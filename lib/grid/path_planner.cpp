@@ -70,7 +70,7 @@ std::optional<Cell> PathPlanner::cell_to_stand_for(Point point) {
   return passable_near(point, 1.5 * frame_.resolution, 0, open_);
 }
 
-std::optional<Cell> PathPlanner::passable_near(Point point, double range, double shyness,
+std::optional<Cell> PathPlanner::passable_near(Point point, double range, double clearance_weight,
                                                const BitGrid& walkable) {
   const std::optional<Cell> origin = frame_.cell_at(point);
   if (!origin || !walkable.open(*origin)) return std::nullopt;
@@ -88,9 +88,9 @@ std::optional<Cell> PathPlanner::passable_near(Point point, double range, double
     const double away = distance(frame_.centre(cell), point);
     if (i > 0 && (away > range || away >= best_score)) continue;
     const double tightness = weights.tightness(cell);
-    if (weights.weight(cell) != 0 && away + shyness * tightness < best_score) {
+    if (weights.weight(cell) != 0 && away + clearance_weight * tightness < best_score) {
       best = cell;
-      best_score = away + shyness * tightness;
+      best_score = away + clearance_weight * tightness;
     }
     for (const Cell step : kStraightSteps) {
       const Cell next = cell + step;

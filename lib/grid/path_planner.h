@@ -49,8 +49,9 @@ class PathPlanner {
   double safe_cost(std::span<const Point> line);
 
   // The best passable cell within `range` metres that can be reached from the point over `walkable`
-  // cells. `shyness` is how many metres further a cell with room to spare may be than a tight one.
-  std::optional<Cell> passable_near(Point point, double range, double shyness, const BitGrid& walkable);
+  // cells. `clearance_weight` is how many metres further a cell with room to spare may be than a tight one.
+  std::optional<Cell> passable_near(Point point, double range, double clearance_weight,
+                                    const BitGrid& walkable);
   // Where a robot that reports this position, perhaps a little off, can set out from.
   std::optional<Cell> passable_near_pose(Point point, const BitGrid& walkable);
   bool connected(Cell a, Cell b) { return component_of(a) == component_of(b); }

@@ -4,7 +4,6 @@
 
 #include "lib/base/cancel.h"
 #include "lib/plan/doorway.h"
-#include "lib/plan/obstacles.h"
 
 namespace errand::plan {
 namespace {
@@ -86,6 +85,14 @@ class Diagnosis {
     return text;
   }
 
+  void note_shut(const std::string& what, bool closed, const std::map<Id, std::string>& unserved, Id id) {
+    const auto device = unserved.find(id);
+    note(fmt::format("{} {}", what,
+                     closed                     ? "is closed"
+                     : device != unserved.end() ? device->second
+                                                : "is barred to this robot"));
+  }
+
   // Names the outermost place that is shut, since all in it are shut with it.
   void note_if_shut(Id place) {
     const Junction* shut = nullptr;
@@ -93,8 +100,7 @@ class Diagnosis {
       if (!site_.junction(above).admits(traveller_)) shut = &site_.junction(above);
     }
     if (shut == nullptr) return;
-    note(fmt::format("{} is {}", described(shut->place),
-                     shut->place.closed ? "closed" : "barred to this robot"));
+    note_shut(described(shut->place), shut->place.closed, traveller_.bars.unserved_places, shut->place.id);
   }
 
   void note_closed_ends() {
@@ -139,6 +145,9 @@ class Diagnosis {
     if (journey.unmapped_floor) return missing_map(*journey.unmapped_floor);
     const Place* room = layout(start_.floor).room_at(start_.point);
     const Place* goal_room = layout(destination_.floor).room_of(*destination_.place);
+    if (room == goal_room && start_.floor == destination_.floor)
+      return fmt::format("no lane leads from ({:.2f}, {:.2f}) to {}", start_.point.x, start_.point.y,
+                         goal_name());
     return fmt::format("no door, lane or lift leads from {} to {}",
                        described(room != nullptr ? *room : layout(start_.floor).floor()),
                        described(goal_room != nullptr ? *goal_room : *destination_.place));
@@ -153,7 +162,7 @@ class Diagnosis {
   }
 
   void note_shut(const Link& link) {
-    note(fmt::format("{} is {}", link_name(link), link.closed ? "closed" : "barred to this robot"));
+    note_shut(link_name(link), link.closed, traveller_.bars.unserved_links, link.id);
   }
 
   void note_too_narrow(const std::string& what, double width) {
@@ -166,7 +175,7 @@ class Diagnosis {
     for (const auto& [link, from] : journey.links) {
       if (traveller_.is_shut_out(*link)) note_shut(*link);
       if (link->one_way && from != link->a) note(fmt::format("{} is one-way", link_name(*link)));
-      if (link->width.value_or(HUGE_VAL) < 2 * traveller_.radius) {
+      if (!traveller_.fits(*link)) {
         note_too_narrow(link_name(*link), *link->width);
         found_narrow_link_ = true;
       }
@@ -174,25 +183,30 @@ class Diagnosis {
     }
   }
 
-  // What a move meets on the grid without passing through its link.
+  // What the moves meet without passing through its link.
   void note_closures_on_the_way(const Journey& journey) {
-    std::map<Id, Shape> barriers;
-    for_each_point(site_, relaxed_, journey, [&](const Step& step, Point point) {
+    const Traveller strict = setting_out(traveller_, layout(start_.floor), start_.point);
+    for (const Step& step : journey.steps) {
+      if (step.action != Action::move) continue;
       const world::FloorLayout& floor = layout(step.floor);
-      const Ground& ground = site_.map(step.floor, relaxed_).ground();
-      const Place* room = floor.room_at(point);
-      if (room != nullptr && room != floor.room_at(start_.point) && !traveller_.may_enter(floor, *room))
-        note_if_shut(room->id);
-      for (const Shape& zone : floor.keep_out()) {
-        if (contains(zone, point))
-          note(fmt::format("a keep-out zone in {} is in the way", described(*step.place)));
+      const auto link_with = [&](Id id) -> const Link& {
+        return *std::ranges::find(floor.links(), id, &Link::id);
+      };
+      const Restrictions& restrictions = site_.restrictions(step.floor, strict);
+      for (size_t i = 1; i < step.points.size(); ++i) {
+        const Place* room = floor.room_at(step.points[i]);
+        if (room != nullptr && !strict.is_leaving(room->id)) note_if_shut(room->id);
+        for (const Restrictions::Barrier& barrier : restrictions.barriers()) {
+          if (distance(barrier.shape, step.points[i - 1], step.points[i]) > 0) continue;
+          if (barrier.kind == Restrictions::Barrier::place) note_if_shut(barrier.id);
+          if (barrier.kind == Restrictions::Barrier::door) note_shut(link_with(barrier.id));
+          if (barrier.kind == Restrictions::Barrier::keep_out)
+            note(fmt::format("a keep-out zone in {} is in the way", described(*step.place)));
+        }
       }
-      for (const Link& link : floor.links()) {
-        if (!traveller_.is_shut_out(link)) continue;
-        if (!barriers.contains(link.id)) barriers[link.id] = barrier_of(link, floor, ground);
-        if (distance(barriers[link.id], point) <= ground.frame.resolution) note_shut(link);
-      }
-    });
+      if (const OneWayDoor* door = restrictions.passed_wrongly(step.points))
+        note(fmt::format("{} is one-way", link_name(link_with(door->link))));
+    }
   }
 
   struct Pinch {

@@ -12,6 +12,9 @@ constexpr double kWidestDoor = 4;
 constexpr double kLocationError = 1;
 constexpr int kChordDirections = 32;
 constexpr double kMostOutlineSamples = 1e6;
+// Without a grid, doorways are cut from a wall in pieces of about this length.
+constexpr double kWallPiece = 0.02;
+constexpr double kMostPiecesAnEdge = 20'000;
 
 bool is_open_between(Point a, Point b, const Ground& ground) {
   const int steps = static_cast<int>(std::ceil(2 * distance(a, b) / ground.frame.resolution));
@@ -149,6 +152,39 @@ std::optional<Doorway> find_doorway(const world::Link& link, const world::FloorL
   if (chord && (!span || length(*chord) <= length(*span) + kThickestWall))
     doorway.span.parts.push_back(*chord);
   return doorway;
+}
+
+Opening opening_in(const Shape& room, const world::Link& link, const Shape& other_room, double robot_radius) {
+  const std::optional<Point> door = world::stated_crossing(link);
+  if (!door) return {other_room, other_room.empty() ? 0 : gap_between(room, other_room) + kWallPiece};
+  // A door of unknown width is taken to let the robot through.
+  const double width = link.width.value_or(link.span.empty() ? std::max(1.0, 4 * robot_radius)
+                                                             : length(link.span.parts.front()));
+  return {{{{*door}}}, std::hypot(width / 2, distance(Shape{room.parts}, *door))};
+}
+
+Shape outline_stretches(const Shape& room, const std::vector<Opening>& openings, Stretch kind) {
+  Shape stretches;
+  for (const Polyline& ring : room.parts) {
+    for (size_t i = 1; i < ring.size(); ++i) {
+      const Point edge = ring[i] - ring[i - 1];
+      const double wanted = openings.empty() ? 1 : std::ceil(norm(edge) / kWallPiece);
+      const int pieces = static_cast<int>(std::min(wanted, kMostPiecesAnEdge));
+      const auto along = [&](double piece) { return ring[i - 1] + edge * (piece / pieces); };
+      bool joins_last = false;
+      for (int piece = 0; piece < pieces; ++piece) {
+        poll_cancel();
+        const auto opens = [&](const Opening& way) {
+          return distance(way.near, along(piece + 0.5)) < way.within;
+        };
+        const bool kept = std::ranges::any_of(openings, opens) == (kind == Stretch::door);
+        if (kept && joins_last) stretches.parts.back()[1] = along(piece + 1);
+        if (kept && !joins_last) stretches.parts.push_back({along(piece), along(piece + 1)});
+        joins_last = kept;
+      }
+    }
+  }
+  return stretches;
 }
 
 }  // namespace errand::plan

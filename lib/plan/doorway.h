@@ -19,4 +19,15 @@ std::optional<Doorway> find_doorway(const world::Link& link, const world::FloorL
 // The shortest line from wall to wall through the point, if there is one below that length.
 std::optional<Polyline> chord_between_walls(Point point, const Ground& ground, double below);
 
+// Without a grid, a link opens a room's outline near its location or, without one, all along the other room.
+struct Opening {
+  Shape near;
+  double within = 0;
+};
+Opening opening_in(const Shape& room, const world::Link& link, const Shape& other_room, double robot_radius);
+
+enum class Stretch { wall, door };
+// The straight pieces of a room's outline that are of that kind.
+Shape outline_stretches(const Shape& room, const std::vector<Opening>& openings, Stretch kind);
+
 }  // namespace errand::plan

@@ -105,6 +105,24 @@ std::vector<Id> FloorGraph::areas_at(Point point) const {
   return areas;
 }
 
+Id FloorGraph::area_nearest(Point point) const {
+  const Place* nearest = layout_->room_at(point);
+  if (!has_doors() || open_floor_has_doors_ || area_of(nearest) != kOpenFloor) return area_of(nearest);
+  double least = kDoorwayDepth;
+  for (const Place* room : layout_->rooms_smallest_first()) {
+    const double away = distance(room->footprint, point);
+    if (away < least) nearest = room;
+    least = std::min(least, away);
+  }
+  return area_of(nearest);
+}
+
+bool FloorGraph::keeps_to_lanes(const Traveller& traveller, bool has_grid) const {
+  return (traveller.lane_graph || !has_grid) && std::ranges::any_of(lanes_, [&](const world::Link* lane) {
+           return traveller.is_on_its_lanes(*lane);
+         });
+}
+
 const Place& FloorGraph::place_for(Id area) const {
   const Place* place = area != kOpenFloor ? layout_->find(area) : layout_->rest_of_floor();
   return place != nullptr ? *place : layout_->floor();

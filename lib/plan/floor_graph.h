@@ -23,6 +23,8 @@ class FloorGraph {
     bool leaves_floor;
     // What an explicit cost adds to the way, or a lane's whole cost.
     double cost;
+
+    bool is_open_to(const Traveller& traveller) const { return traveller.may_cross(*link, from == link->a); }
   };
 
   explicit FloorGraph(std::shared_ptr<const world::FloorLayout> layout);
@@ -33,13 +35,19 @@ class FloorGraph {
   Id area_of_end(const world::Place& end) const { return area_of(layout_->room_of(end)); }
   // The areas in which a leg to or from this point may lie.
   std::vector<Id> areas_at(Point point) const;
+  // The one area that a point belongs to: in a doorway between outlines, that of the nearer room.
+  Id area_nearest(Point point) const;
   // The place that a plan names for an area.
   const world::Place& place_for(Id area) const;
   bool has_doors() const { return !areas_.empty(); }
+  bool open_floor_has_doors() const { return open_floor_has_doors_; }
 
   std::span<const Exit> exits_of_area(Id area) const { return exits_in(area_exits_, area); }
   std::span<const Exit> exits_of_waypoint(Id waypoint) const { return exits_in(waypoint_exits_, waypoint); }
   const std::vector<const world::Link*>& lanes() const { return lanes_; }
+  // A robot with a lane graph of its own does where there are such lanes, and any robot where there is no
+  // grid.
+  bool keeps_to_lanes(const Traveller& traveller, bool has_grid) const;
 
   size_t bytes() const { return layout_->links().size() * 4 * sizeof(Exit) + areas_.size() * 48; }
 
@@ -56,9 +64,5 @@ class FloorGraph {
   std::vector<const world::Link*> lanes_;
   bool open_floor_has_doors_ = false;
 };
-
-inline bool is_lane_for(const world::Link& link, const Traveller& traveller) {
-  return !link.lane_graph || !traveller.lane_graph || link.lane_graph == traveller.lane_graph;
-}
 
 }  // namespace errand::plan

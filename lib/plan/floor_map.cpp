@@ -2,7 +2,7 @@
 
 #include "lib/base/cancel.h"
 #include "lib/plan/doorway.h"
-#include "lib/plan/obstacles.h"
+#include "lib/plan/restrictions.h"
 #include "lib/plan/stands.h"
 
 namespace errand::plan {
@@ -12,7 +12,10 @@ constexpr size_t kMemoEntryBytes = 128;
 constexpr size_t kRememberedBytesAtLeast = 32768;
 // How far from a link's location the robot may cross instead, beyond its radius.
 constexpr double kCrossingRange = 0.75;
-constexpr double kCrossingShyness = 0.5;
+// Metres further from it that a crossing with room to spare may be than a tight one.
+constexpr double kCrossingClearanceWeight = 0.5;
+// Metres to each side of a door in which a robot that fits must get from one room to the other.
+constexpr double kDoorApproach = 1.5;
 // A doorway belongs to one of its rooms only, and the other's legs need to swing through it.
 constexpr double kDoorSwing = 0.5;
 // How far round its room a leg looks for a way over open floor.
@@ -91,7 +94,18 @@ void FloorMap::update(std::shared_ptr<const world::FloorLayout> layout,
   if (layout == layout_ && ground == ground_) return;
   adopt(std::move(layout));
   ground_ = std::move(ground);
+  recompile();
+}
+
+void FloorMap::avoid(const world::Avoided& avoided) {
+  if (avoided == traveller_.avoided) return;
+  traveller_.avoided = avoided;
+  recompile();
+}
+
+void FloorMap::recompile() {
   crossings_.clear();
+  doors_passed_.clear();
   stands_.clear();
   legs_.clear();
   remembered_bytes_ = 0;
@@ -118,7 +132,7 @@ std::optional<Point> FloorMap::find_crossing(const world::Link& link) {
   const double range = kCrossingRange + traveller_.radius + ground_->frame.resolution;
   const auto fitting_near = [&](std::optional<Point> point) -> std::optional<Point> {
     const auto cell =
-        point ? planner_.passable_near(*point, range, kCrossingShyness, ground_->open) : std::nullopt;
+        point ? planner_.passable_near(*point, range, kCrossingClearanceWeight, ground_->open) : std::nullopt;
     return cell ? std::optional(ground_->frame.centre(*cell)) : std::nullopt;
   };
   const std::optional<Point> stated = world::stated_crossing(link);
@@ -139,6 +153,44 @@ std::optional<Point> FloorMap::find_crossing(const world::Link& link) {
   const std::vector<Point> found =
       stands(*a, cabin && !a->footprint.empty() ? nearest_point(a->footprint, *cabin) : cabin, range);
   return found.empty() ? std::nullopt : std::optional(found.front());
+}
+
+bool FloorMap::lets_through(const world::Link& door) {
+  if (const auto known = doors_passed_.find(door.id); known != doors_passed_.end()) return known->second;
+  const std::optional<Point> stated = world::stated_crossing(door);
+  if (stated && !door.width && chord_between_walls(*stated, *ground_, 2 * traveller_.radius))
+    return doors_passed_[door.id] = false;
+  // Where the bare grid shows no opening either, the link is taken at its word.
+  const std::optional<Doorway> doorway = find_doorway(door, *layout_, *ground_);
+  const std::optional<Point> start = crossing(door);
+  const bool passes = !doorway || !joins_its_rooms(door, doorway->middle, ground_->open) ||
+                      (start && joins_its_rooms(door, *start, planner_.passable()));
+  return doors_passed_[door.id] = passes;
+}
+
+// A flood fill around the door.
+bool FloorMap::joins_its_rooms(const world::Link& door, Point start, const grid::BitGrid& cells) {
+  const grid::Frame& frame = ground_->frame;
+  const std::optional<grid::Cell> first = frame.cell_at(start);
+  if (!first || !cells.open(*first)) return false;
+  grid::Fence seen(grid::cells_under(frame, Box{start, start}.grown(kDoorApproach + traveller_.radius)));
+  bool reached_a = false;
+  bool reached_b = false;
+  for (std::vector<grid::Cell> frontier{*first}; !frontier.empty() && !(reached_a && reached_b);) {
+    poll_cancel();
+    const grid::Cell cell = frontier.back();
+    frontier.pop_back();
+    const world::Place* room = rooms().at(cell) != nullptr ? rooms().at(cell) : layout_->rest_of_floor();
+    reached_a |= room != nullptr && room->id == door.a;
+    reached_b |= room != nullptr && room->id == door.b;
+    for (const grid::Cell step : grid::kStraightSteps) {
+      const grid::Cell next = cell + step;
+      if (!seen.window.contains(next) || !cells.open(next) || seen.allows(next)) continue;
+      seen.allow(next.y, next.x, next.x + 1);
+      frontier.push_back(next);
+    }
+  }
+  return reached_a && reached_b;
 }
 
 std::vector<Point> FloorMap::stands(const world::Place& place, std::optional<Point> location, double arm) {

@@ -30,6 +30,8 @@ class FloorMap {
   // Takes in a newer layout or ground of the same frame, and recompiles only near what differs.
   void update(std::shared_ptr<const world::FloorLayout> layout, std::shared_ptr<const Ground> ground);
 
+  void avoid(const world::Avoided& avoided);
+
   // Changes to another copy of the same layout.
   void adopt(std::shared_ptr<const world::FloorLayout> layout);
 
@@ -40,6 +42,8 @@ class FloorMap {
 
   // Where the traveller passes through a door or waits for a lift; nothing if it does not fit there.
   std::optional<Point> crossing(const world::Link& link);
+  // Whether it gets through a door between two rooms, as far as the cells around the door say.
+  bool lets_through(const world::Link& door);
   // Where it can stand to reach a place, or a location in it. See stands.h.
   std::vector<Point> stands(const world::Place& place, std::optional<Point> location, double arm);
   // The cell from which a robot at this reported position sets out.
@@ -50,6 +54,8 @@ class FloorMap {
   size_t bytes() const;
 
  private:
+  void recompile();
+  bool joins_its_rooms(const world::Link& door, Point start, const grid::BitGrid& cells);
   std::optional<Point> find_crossing(const world::Link& link);
   std::optional<grid::Path> plan_leg(const FloorGraph& graph, Id area, End from, End to);
   void make_room_in_memory();
@@ -60,6 +66,7 @@ class FloorMap {
   grid::PathPlanner planner_;
   std::optional<RoomRaster> rooms_;
   std::map<Id, std::optional<Point>> crossings_;
+  std::map<Id, bool> doors_passed_;
   std::map<std::pair<Id, std::array<double, 3>>, std::vector<Point>> stands_;
   std::map<std::pair<Id, std::array<double, 4>>, std::shared_ptr<const grid::Path>> legs_;
   size_t remembered_bytes_ = 0;

@@ -2,6 +2,7 @@
 
 #include "lib/base/search_state.h"
 #include "lib/plan/journey_graph.h"
+#include "lib/plan/lanes.h"
 
 namespace errand::plan {
 namespace {
@@ -9,9 +10,6 @@ namespace {
 using Index = JourneyGraph::Index;
 using Stop = JourneyGraph::Stop;
 using Way = JourneyGraph::Way;
-
-// A robot may swerve round something on a lane, but a longer way than this is no longer that lane.
-constexpr double kLaneSwerveMetres = 1.5;
 
 class JourneySearch {
  public:
@@ -91,15 +89,8 @@ class JourneySearch {
   }
 
   std::shared_ptr<const grid::Path> drive(Id floor, const Way& way, FloorMap::End from, FloorMap::End to) {
-    auto straight = std::make_shared<const grid::Path>(
-        grid::Path{{from.point, to.point}, distance(from.point, to.point)});
-    if (!site_.has_map(floor)) return straight;
-    FloorMap& map = site_.map(floor, traveller_);
-    if (graph_.keeps_to_lanes(floor) && map.planner().clearance(straight->points) > traveller_.radius)
-      return straight;
-    auto path = map.leg(site_.graph(floor), *way.area, from, to);
-    return path != nullptr && way.is_lane && path->length > straight->length + kLaneSwerveMetres ? nullptr
-                                                                                                 : path;
+    if (graph_.keeps_to_lanes(floor)) return path_on_lanes(site_, traveller_, floor, from, to, way.is_lane);
+    return site_.map(floor, traveller_).leg(site_.graph(floor), *way.area, from, to);
   }
 
   bool measure(const Stop& from, Way& way) {
@@ -224,11 +215,7 @@ Journey find_journey(Site& site, Traveller traveller, Position start, const Dest
       (room != nullptr && !traveller.may_enter(there, *room)))
     return {};
 
-  const world::FloorLayout& here = *site.graph(start.floor).layout();
-  for (const world::Place* place = here.room_at(start.point); place != nullptr;
-       place = here.parent_of(*place)) {
-    if (!traveller.may_enter(here, *place)) traveller.leaving.push_back(place->id);
-  }
+  traveller = setting_out(std::move(traveller), *site.graph(start.floor).layout(), start.point);
   return JourneySearch(site, traveller, start, destination).run();
 }
 

@@ -32,10 +32,7 @@ JourneyGraph::JourneyGraph(Site& site, const Traveller& traveller, Position star
 
 bool JourneyGraph::keeps_to_lanes(Id floor) {
   const auto [known, added] = on_lanes_.try_emplace(floor, false);
-  if (added && (traveller_.lane_graph || !site_.has_map(floor))) {
-    known->second = std::ranges::any_of(site_.graph(floor).lanes(),
-                                        [&](const Link* lane) { return is_lane_for(*lane, traveller_); });
-  }
+  if (added) known->second = site_.graph(floor).keeps_to_lanes(traveller_, site_.has_map(floor));
   return known->second;
 }
 
@@ -52,7 +49,7 @@ std::optional<Id> JourneyGraph::nearest_waypoint(Id floor, const Shape& to) {
   for (const Link* lane : graph.lanes()) {
     poll_cancel();
     for (const Id end : {lane->a, lane->b}) {
-      const double away = is_lane_for(*lane, traveller_) ? distance(to, point_of(graph, end)) : HUGE_VAL;
+      const double away = traveller_.is_on_its_lanes(*lane) ? distance(to, point_of(graph, end)) : HUGE_VAL;
       if (away < least) nearest = end;
       least = std::min(least, away);
     }
@@ -141,8 +138,7 @@ void JourneyGraph::unfold_area(Index index, Id area) {
   }
   for (const FloorGraph::Exit& exit : graph.exits_of_area(area)) {
     const Link& link = *exit.link;
-    if ((stop.link != nullptr && stop.link->id == link.id) || !traveller_.may_cross(link, exit.from))
-      continue;
+    if ((stop.link != nullptr && stop.link->id == link.id) || !exit.is_open_to(traveller_)) continue;
     if (exit.leaves_floor) {
       board(index, exit, area);
     } else if (traveller_.may_enter(*graph.layout(), *graph.layout()->find(link.other(exit.from)))) {
@@ -161,7 +157,7 @@ void JourneyGraph::unfold_waypoint(Index index) {
     if (goal.waypoint == stop.place) add_way(index, {.to = goal.stop, .area = FloorMap::kAnywhere});
   }
   for (const FloorGraph::Exit& exit : graph.exits_of_waypoint(stop.place)) {
-    if (!is_lane_for(*exit.link, traveller_) || !traveller_.may_cross(*exit.link, exit.from)) continue;
+    if (!traveller_.is_on_its_lanes(*exit.link) || !exit.is_open_to(traveller_)) continue;
     if (exit.leaves_floor) {
       board(index, exit, std::nullopt);
     } else if (traveller_.may_enter(*graph.layout(), *graph.layout()->find(exit.to))) {
@@ -187,7 +183,7 @@ void JourneyGraph::join_lanes() {
   if (distance(at, point_of(graph, nearest)) <= kAtWaypoint) return join(nearest);
 
   const auto away = [&](const Link* lane) {
-    if (!is_lane_for(*lane, traveller_)) return HUGE_VAL;
+    if (!traveller_.is_on_its_lanes(*lane)) return HUGE_VAL;
     return distance(at, nearest_on_segment(at, point_of(graph, lane->a), point_of(graph, lane->b)));
   };
   const double least = away(*std::ranges::min_element(graph.lanes(), {}, away));
@@ -196,8 +192,7 @@ void JourneyGraph::join_lanes() {
     for (const Id end : {lane->a, lane->b}) {
       const bool is_nearer =
           distance(at, point_of(graph, end)) <= distance(at, point_of(graph, lane->other(end)));
-      if (traveller_.is_shut_out(*lane) ? is_nearer : traveller_.may_cross(*lane, lane->other(end)))
-        join(end);
+      if (traveller_.is_shut_out(*lane) ? is_nearer : traveller_.may_cross(*lane, end == lane->b)) join(end);
     }
   }
 }
@@ -226,7 +221,7 @@ void JourneyGraph::unfold_boarding(Index index) {
     return alight(index, *stop.link, here, stop.link->cost.value_or(std::max(rise_to(here), 1.0)));
   }
   for (const Link& link : here.links) {
-    if (link.id == stop.link->id || !traveller_.may_cross(link, stop.place)) continue;
+    if (link.id == stop.link->id || !traveller_.may_cross(link, stop.place == link.a)) continue;
     const Junction& there = site_.junction(link.other(stop.place));
     if (!there.admits(traveller_)) continue;
     const double riding = here.place.ride_cost * rise_to(there);
@@ -252,7 +247,7 @@ void JourneyGraph::alight(Index from, const Link& link, const Junction& far_end,
   if (!keeps_to_lanes(floor)) {
     arrival =
         stop_for({Stop::behind_door, floor, graph.area_of_end(*end), &link, world::stated_crossing(link)});
-  } else if (!graph.exits_of_waypoint(end->id).empty() && is_lane_for(link, traveller_)) {
+  } else if (!graph.exits_of_waypoint(end->id).empty() && traveller_.is_on_its_lanes(link)) {
     arrival = waypoint_stop(floor, end->id);
   } else {
     return;

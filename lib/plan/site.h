@@ -1,6 +1,7 @@
 #pragma once
 
 #include "lib/plan/floor_map.h"
+#include "lib/plan/restrictions.h"
 
 namespace errand::plan {
 
@@ -12,11 +13,7 @@ struct Junction {
   double elevation = 0;
   std::vector<world::Link> links;  // of a lift
 
-  bool admits(const Traveller& traveller) const {
-    return traveller.ignores_closures || (!place.closed && std::ranges::none_of(lineage, [&](Id id) {
-             return traveller.bars.has_place(id);
-           }));
-  }
+  bool admits(const Traveller& traveller) const { return traveller.may_enter(place.closed, lineage); }
   size_t bytes() const { return sizeof(*this) + links.size() * sizeof(world::Link); }
 };
 
@@ -29,6 +26,7 @@ class Site {
   virtual bool has_map(Id floor) = 0;
   // The floor must have one.
   virtual FloorMap& map(Id floor, const Traveller& traveller) = 0;
+  virtual const Restrictions& restrictions(Id floor, const Traveller& traveller) = 0;
   virtual const Junction& junction(Id place) = 0;
 };
 

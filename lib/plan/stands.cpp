@@ -13,8 +13,8 @@ constexpr size_t kMostStands = 24;
 // Maps often show furniture a little larger than its footprint.
 constexpr double kFurnitureBlur = 0.15;
 // Metres further away that a stand with room to spare may be than a tight one.
-constexpr double kShyOfWallsAtFurniture = 1;
-constexpr double kShyOfWallsInRoom = 3;
+constexpr double kClearanceWeightAtFurniture = 1;
+constexpr double kClearanceWeightInRoom = 3;
 
 // An arm may reach into something solid, such as a mapped shelf, but not out of its far side.
 bool arm_gets_to(Point from, Point to, double ignored_at_end, const Ground& ground) {
@@ -63,7 +63,7 @@ std::vector<Point> stands_beside(FloorMap& map, const Shape& body, const Shape& 
             if (away > arm || (body.filled && away <= planner.radius())) continue;
             const double to_focus = &focus == &body ? away : distance(focus, point);
             const Stand stand{room_tier + (to_focus > arm ? 1 : 0),
-                              to_focus + kShyOfWallsAtFurniture * field.tightness({x, y}), point};
+                              to_focus + kClearanceWeightAtFurniture * field.tightness({x, y}), point};
             const Point offset = point - middle;
             const int side = (offset.x > offset.y ? 1 : 0) + (offset.x > -offset.y ? 2 : 0);
             const auto rival = best.find({component, side});
@@ -109,7 +109,7 @@ std::vector<Point> stands_within(FloorMap& map, const Place& place) {
       Pocket& pocket = pockets[planner.component_of({x, y})];
       for (const int end = std::min(x1, field.passable().closed_from(x, y)); x < end; ++x, ++pocket.cells) {
         const double score = distance(grid::middle_of({x, y}), middle) * frame.resolution +
-                             kShyOfWallsInRoom * field.tightness({x, y});
+                             kClearanceWeightInRoom * field.tightness({x, y});
         if (score < pocket.score) pocket = {pocket.cells, score, {x, y}};
       }
     }

@@ -4,11 +4,12 @@
 
 #include "lib/world/floor_layout.h"
 
+// The one rule of where a robot may go. Traveller says it of places and links, and Restrictions turns that
+// into shapes. Paths, routes, tag routes, searches, checks and the fleet's ways all ask these two.
 namespace errand::plan {
 
 using world::Id;
 
-// Whom a plan is for, and which rules it follows.
 struct Traveller {
   double radius = 0;
   double height = 0;
@@ -18,21 +19,35 @@ struct Traveller {
   world::Bars bars;
   // Closed places that it stands in, and so may drive out of.
   std::vector<Id> leaving;
+  world::Avoided avoided;
   // To find out what is in the way.
   bool ignores_closures = false;
   bool ignores_one_way = false;
 
+  // `closed` covers the place's ancestors too, and `lineage` lists it and them.
+  template <typename Ids>
+  bool may_enter(bool closed, const Ids& lineage) const {
+    return ignores_closures ||
+           (!closed && std::ranges::none_of(lineage, [&](Id place) { return bars.has_place(place); }));
+  }
   bool may_enter(const world::FloorLayout& layout, const world::Place& place) const {
-    return ignores_closures || !layout.is_barred(place, bars);
-  }
-  bool is_shut_out(const world::Link& link) const {
-    return !ignores_closures && (link.closed || bars.has_link(link.id));
-  }
-  bool may_cross(const world::Link& link, Id from) const {
-    if (is_shut_out(link) || link.width.value_or(HUGE_VAL) < 2 * radius) return false;
-    return from == link.a || !link.one_way || ignores_one_way;
+    return may_enter(place.closed, bars.places.empty() ? std::vector<Id>() : layout.lineage_of(place));
   }
   bool is_leaving(Id place) const { return std::ranges::find(leaving, place) != leaving.end(); }
+  bool is_obstructed_by(const world::Place& place) const {
+    return place.kind == world::Kind::furniture && world::obstructs(place.z_min, height);
+  }
+
+  bool is_shut_out(const world::LinkTerms& link) const {
+    return !ignores_closures && (link.closed || bars.has_link(link.id));
+  }
+  bool fits(const world::LinkTerms& link) const { return link.width.value_or(HUGE_VAL) >= 2 * radius; }
+  bool is_on_its_lanes(const world::LinkTerms& link) const {
+    return !link.lane_graph || !lane_graph || link.lane_graph == lane_graph;
+  }
+  bool may_cross(const world::LinkTerms& link, bool from_a) const {
+    return !is_shut_out(link) && fits(link) && (from_a || !link.one_way || ignores_one_way);
+  }
 };
 
 inline Traveller traveller_for(const world::Robot& robot, world::Bars bars) {
@@ -42,6 +57,16 @@ inline Traveller traveller_for(const world::Robot& robot, world::Bars bars) {
   traveller.arm = robot.radius + robot.reach;
   traveller.lane_graph = robot.lane_graph;
   traveller.bars = std::move(bars);
+  traveller.avoided = robot.avoided;
+  return traveller;
+}
+
+// The same traveller, free to drive out of whatever has been closed around this point.
+inline Traveller setting_out(Traveller traveller, const world::FloorLayout& layout, Point start) {
+  for (const world::Place* place = layout.room_at(start); place != nullptr;
+       place = layout.parent_of(*place)) {
+    if (!traveller.may_enter(layout, *place)) traveller.leaving.push_back(place->id);
+  }
   return traveller;
 }
 

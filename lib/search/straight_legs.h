@@ -1,19 +1,19 @@
 #pragma once
 
+#include "lib/plan/traveller.h"
 #include "lib/search/tour.h"
-#include "lib/world/floor_layout.h"
 
 namespace errand::search {
 
 // For a floor that has no map yet. No robot can drive there, but a person can follow the list.
 class StraightLegs : public Legs {
  public:
-  StraightLegs(const world::FloorLayout& layout, const world::Bars& bars, Point start)
-      : layout_(layout), bars_(bars), start_(start) {}
+  StraightLegs(const world::FloorLayout& layout, const plan::Traveller& traveller, Point start)
+      : layout_(layout), traveller_(traveller), start_(start) {}
 
   std::optional<double> add_stop(const Spot& spot) override {
     const world::Place* place = layout_.find(spot.place);
-    if (place == nullptr || layout_.is_barred(*place, bars_)) return std::nullopt;
+    if (place == nullptr || !traveller_.may_enter(layout_, *place)) return std::nullopt;
     stops_.push_back(spot.centre);
     return distance(start_, spot.centre);
   }
@@ -29,7 +29,7 @@ class StraightLegs : public Legs {
 
  private:
   const world::FloorLayout& layout_;
-  const world::Bars& bars_;
+  const plan::Traveller& traveller_;
   Point start_;
   Polyline stops_;
 };

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "lib/plan/traveller.h"
 #include "lib/search/tour.h"
 #include "lib/tags/tag_stands.h"
 
@@ -8,12 +9,13 @@ namespace errand::search {
 // For a robot that drives by tags, and so stays on its floor or table.
 class TagLegs : public Legs {
  public:
-  TagLegs(tags::TagStands& stands, const world::FloorLayout& layout, const world::Bars& bars, double range)
-      : stands_(stands), layout_(layout), bars_(bars), range_(range) {}
+  TagLegs(tags::TagStands& stands, const world::FloorLayout& layout, const plan::Traveller& traveller,
+          double range)
+      : stands_(stands), layout_(layout), traveller_(traveller), range_(range) {}
 
   std::optional<double> add_stop(const Spot& spot) override {
     const world::Place* place = layout_.find(spot.place);
-    if (place == nullptr || layout_.is_barred(*place, bars_)) return std::nullopt;
+    if (place == nullptr || !traveller_.may_enter(layout_, *place)) return std::nullopt;
     const auto stand = stands_.reach(stands_.target_in(*place, spot.centre, range_));
     if (!stand) return std::nullopt;
     stops_.push_back(stand->tag);
@@ -30,7 +32,7 @@ class TagLegs : public Legs {
  private:
   tags::TagStands& stands_;
   const world::FloorLayout& layout_;
-  const world::Bars& bars_;
+  const plan::Traveller& traveller_;
   double range_;
   std::vector<uint32_t> stops_;
 };

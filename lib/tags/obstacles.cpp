@@ -105,10 +105,8 @@ bool Obstacles::clear(Point a, Point b, double radius) const {
 }
 
 bool Obstacles::wrong_way(Point from, Point to) const {
-  return std::ranges::any_of(one_way_doors_, [&](const OneWayDoor& door) {
-    return distance(door.at, nearest_on_segment(door.at, from, to)) <= door.width / 2 &&
-           contains(door.source, to) && !contains(door.source, from);
-  });
+  return std::ranges::any_of(one_way_doors_,
+                             [&](const OneWayDoor& door) { return door.is_passed_wrongly(from, to); });
 }
 
 bool Obstacles::clear_of_map(Point a, Point b, double radius) const {

@@ -6,15 +6,11 @@
 
 #include "lib/base/geometry.h"
 #include "lib/grid/occupancy_grid.h"
+#include "lib/plan/restrictions.h"
 
 namespace errand::tags {
 
-// A door that may not be used to enter `source`.
-struct OneWayDoor {
-  Point at;
-  double width = 0;
-  Shape source;
-};
+using plan::OneWayDoor;
 
 // What stands in one robot's way on one surface, in floor coordinates.
 class Obstacles {

@@ -10,13 +10,13 @@ namespace {
 // A point this close to an outline counts as covered by it.
 constexpr double kOnOutline = 1e-9;
 
+}  // namespace
+
 size_t shape_bytes(const Shape& shape) {
   size_t total = 0;
   for (const Polyline& part : shape.parts) total += sizeof(Polyline) + part.size() * sizeof(Point);
   return total;
 }
-
-}  // namespace
 
 FloorLayout::FloorLayout(const std::vector<Place>& lineage, std::vector<Place> contents,
                          std::vector<Place> beyond, std::vector<Link> links, std::vector<Shape> keep_out)
@@ -97,13 +97,12 @@ const Place* FloorLayout::room_of(const Place& place) const {
   return placed != nullptr ? room_at(inner_point(placed->footprint)) : rest_of_floor();
 }
 
-bool FloorLayout::is_barred(const Place& place, const Bars& bars) const {
-  if (place.closed) return true;
-  if (bars.places.empty()) return false;
-  for (const Place* at = &place; at != nullptr && at != &floor(); at = parent_of(*at)) {
-    if (bars.has_place(at->id)) return true;
-  }
-  return std::ranges::any_of(above_floor_, [&](Id above) { return bars.has_place(above); });
+std::vector<Id> FloorLayout::lineage_of(const Place& place) const {
+  std::vector<Id> lineage;
+  for (const Place* at = &place; at != nullptr && at != &floor(); at = parent_of(*at))
+    lineage.push_back(at->id);
+  lineage.insert(lineage.end(), above_floor_.begin(), above_floor_.end());
+  return lineage;
 }
 
 bool FloorLayout::operator==(const FloorLayout& other) const {

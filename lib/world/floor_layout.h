@@ -7,6 +7,8 @@
 
 namespace errand::world {
 
+size_t shape_bytes(const Shape& shape);
+
 // A floor with all that is on it, in floor coordinates: footprints and frames alike.
 class FloorLayout {
  public:
@@ -39,7 +41,8 @@ class FloorLayout {
   // The room that holds a place by the hierarchy, or failing that by where it stands.
   const Place* room_of(const Place& place) const;
 
-  bool is_barred(const Place& place, const Bars& bars) const;
+  // The place and all that holds it, innermost first.
+  std::vector<Id> lineage_of(const Place& place) const;
 
   bool operator==(const FloorLayout& other) const;
   size_t bytes() const { return bytes_; }

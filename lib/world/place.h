@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -36,18 +37,24 @@ struct Place {
   bool operator==(const Place&) const = default;
 };
 
-struct Link {
+// All of a link that decides who may use it.
+struct LinkTerms {
   Id id = 0;
+  std::optional<double> width;
+  bool one_way = false;
+  bool closed = false;
+  std::optional<int> lane_graph;
+
+  bool operator==(const LinkTerms&) const = default;
+};
+
+struct Link : LinkTerms {
   std::string name;
   Id a = 0;
   Id b = 0;
   std::optional<Point> location;
   Shape span;
-  std::optional<double> width;
   std::optional<double> cost;
-  bool one_way = false;
-  bool closed = false;
-  std::optional<int> lane_graph;
 
   bool operator==(const Link&) const = default;
   Id other(Id end) const { return end == a ? b : a; }
@@ -69,11 +76,25 @@ inline bool obstructs(double z_min, double robot_height) {
 struct Bars {
   std::vector<Id> places;
   std::vector<Id> links;
+  // Those among them whose controller is silent or out of service, with the words for that.
+  std::map<Id, std::string> unserved_places;
+  std::map<Id, std::string> unserved_links;
 
   bool operator==(const Bars&) const = default;
   bool empty() const { return places.empty() && links.empty(); }
   bool has_place(Id place) const;
   bool has_link(Id link) const;
+};
+
+// What one plan keeps clear of, although it is on no map.
+struct Avoided {
+  Id floor = 0;
+  std::vector<Shape> shapes;
+
+  bool operator==(const Avoided&) const = default;
+  std::span<const Shape> on(Id which) const {
+    return which == floor ? std::span(shapes) : std::span<const Shape>();
+  }
 };
 
 struct Robot {
@@ -87,6 +108,9 @@ struct Robot {
   std::optional<Id> floor;
   std::optional<Point> location;
   double yaw = 0;
+  // The furniture that it works on, if any.
+  std::optional<Id> surface;
+  Avoided avoided = {};
 };
 
 }  // namespace errand::world

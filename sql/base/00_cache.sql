@@ -46,8 +46,3 @@ COMMENT ON FUNCTION _cache_entries IS 'The rows of the view cache.';
 CREATE OR REPLACE VIEW cache AS
 SELECT *, hits::float8 / nullif(hits + misses, 0) AS hit_rate FROM _cache_entries();
 COMMENT ON VIEW cache IS 'What this backend keeps compiled, most recently used first. errand.cache_size caps it.';
-
-CREATE OR REPLACE FUNCTION _world_revision() RETURNS bigint
-LANGUAGE sql STABLE PARALLEL SAFE
-RETURN (SELECT coalesce(bit_xor(stamp), 0) FROM revision WHERE scope IN ('places', 'grid'));
-COMMENT ON FUNCTION _world_revision IS 'A number that changes whenever a place, link, bar, zone or grid does.';

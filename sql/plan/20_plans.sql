@@ -18,7 +18,7 @@ COMMENT ON FUNCTION tiles_for IS 'The tiles on which a robot of that size can ge
 CREATE OR REPLACE FUNCTION plan_route(start text, goal text, robot text DEFAULT NULL)
 RETURNS TABLE (seq integer, place text, floor text, via bigint, cost float8, agg_cost float8, place_id bigint, crossing geometry)
 AS 'MODULE_PATHNAME', 'errand_plan_route' LANGUAGE c STABLE PARALLEL SAFE ROWS 10;
-COMMENT ON FUNCTION plan_route IS 'The cheapest route from place to place. via is the link by which a place is entered, and cost is that link''s. With a robot, it avoids what is barred to it or too narrow.';
+COMMENT ON FUNCTION plan_route IS 'The cheapest route from place to place. via is the link by which a place is entered, and cost is that link''s. It takes no lane through what is closed. With a robot, it also avoids what is barred to it or too narrow.';
 
 CREATE OR REPLACE FUNCTION route_costs(starts text[], goals text[], robot text DEFAULT NULL)
 RETURNS TABLE (start text, goal text, agg_cost float8)
@@ -33,35 +33,39 @@ COMMENT ON FUNCTION network_edges IS 'The open links as pgRouting takes them, fo
 CREATE OR REPLACE VIEW network AS SELECT * FROM network_edges();
 COMMENT ON VIEW network IS 'The graph that plan_route searches, in pgRouting''s shape.';
 
-CREATE OR REPLACE FUNCTION plan_fetch(robot text, object text, deliver_to text DEFAULT NULL)
+CREATE OR REPLACE FUNCTION plan_fetch(robot text, object text, deliver_to text DEFAULT NULL, avoid geometry DEFAULT NULL)
 RETURNS SETOF plan_step AS 'MODULE_PATHNAME', 'errand_plan_fetch' LANGUAGE c STABLE PARALLEL SAFE ROWS 10;
-COMMENT ON FUNCTION plan_fetch IS 'How a robot would pick up an object, given by name or tag, and deliver it: move, ride, pick and drop. Of several with that name it takes the cheapest to bring. No rows if it cannot.';
+COMMENT ON FUNCTION plan_fetch IS 'How a robot would pick up an object, given by name or tag, and deliver it: move, ride, pick and drop. Of several with that name it takes the cheapest to bring. avoid is geometry on the robot''s present floor that this one plan keeps clear of. No rows if it cannot.';
 
 CREATE OR REPLACE FUNCTION why_not(robot text, object text, deliver_to text DEFAULT NULL)
 RETURNS text AS 'MODULE_PATHNAME', 'errand_why_not' LANGUAGE c STABLE PARALLEL SAFE;
 COMMENT ON FUNCTION why_not IS 'What keeps plan_fetch from finding a plan, or NULL if it finds one.';
 
-CREATE OR REPLACE FUNCTION _plan_fetch(robot_id bigint, object_ids bigint[], deliver_to_id bigint)
+CREATE OR REPLACE FUNCTION _plan_fetch(robot_id bigint, object_ids bigint[], deliver_to_id bigint,
+  avoid geometry DEFAULT NULL, by_tags boolean DEFAULT false)
 RETURNS SETOF plan_step AS 'MODULE_PATHNAME', 'errand_plan_fetch_by_id' LANGUAGE c STABLE PARALLEL SAFE ROWS 10;
 COMMENT ON FUNCTION _plan_fetch IS 'plan_fetch by ids.';
 
-CREATE OR REPLACE FUNCTION _why_not(robot_id bigint, object_ids bigint[], deliver_to_id bigint)
+CREATE OR REPLACE FUNCTION _why_not(robot_id bigint, object_ids bigint[], deliver_to_id bigint,
+  avoid geometry DEFAULT NULL, by_tags boolean DEFAULT false)
 RETURNS text AS 'MODULE_PATHNAME', 'errand_why_not_by_id' LANGUAGE c STABLE PARALLEL SAFE;
 COMMENT ON FUNCTION _why_not IS 'why_not by ids.';
 
-CREATE OR REPLACE FUNCTION _plan_goto(robot_id bigint, place_id bigint, location geometry)
+CREATE OR REPLACE FUNCTION _plan_goto(robot_id bigint, place_id bigint, location geometry,
+  avoid geometry DEFAULT NULL, by_tags boolean DEFAULT false)
 RETURNS SETOF plan_step AS 'MODULE_PATHNAME', 'errand_plan_goto_by_id' LANGUAGE c STABLE PARALLEL SAFE ROWS 10;
 COMMENT ON FUNCTION _plan_goto IS 'plan_goto by ids.';
 
-CREATE OR REPLACE FUNCTION _why_not_goto(robot_id bigint, place_id bigint, location geometry)
+CREATE OR REPLACE FUNCTION _why_not_goto(robot_id bigint, place_id bigint, location geometry,
+  avoid geometry DEFAULT NULL, by_tags boolean DEFAULT false)
 RETURNS text AS 'MODULE_PATHNAME', 'errand_why_not_goto_by_id' LANGUAGE c STABLE PARALLEL SAFE;
 COMMENT ON FUNCTION _why_not_goto IS 'why_not_goto by ids.';
 
-CREATE OR REPLACE FUNCTION plan_goto(robot text, place text, location geometry DEFAULT NULL)
+CREATE OR REPLACE FUNCTION plan_goto(robot text, place text, location geometry DEFAULT NULL, avoid geometry DEFAULT NULL)
 RETURNS SETOF plan_step LANGUAGE sql STABLE PARALLEL SAFE ROWS 10 SET search_path FROM CURRENT AS $$
-  SELECT * FROM _plan_goto(_robot_id(robot), _place_id(place), location)
+  SELECT * FROM _plan_goto(_robot_id(robot), _place_id(place), location, avoid)
 $$;
-COMMENT ON FUNCTION plan_goto IS 'How a robot would get to a place, or to a location on that place''s floor. The rows are as in plan_fetch.';
+COMMENT ON FUNCTION plan_goto IS 'How a robot would get to a place, or to a location on that place''s floor. avoid and the rows are as in plan_fetch.';
 
 CREATE OR REPLACE FUNCTION why_not_goto(robot text, place text, location geometry DEFAULT NULL)
 RETURNS text LANGUAGE sql STABLE PARALLEL SAFE RETURN _why_not_goto(_robot_id(robot), _place_id(place), location);

@@ -14,18 +14,6 @@ namespace {
 using plan::FloorMap;
 using world::Id;
 
-// All that a floor's compiled map depends on, besides the floor.
-std::string variant_for(const plan::Traveller& traveller) {
-  std::string variant = fmt::format("radius {}, height {}", traveller.radius, traveller.height);
-  if (traveller.ignores_closures) return variant + ", nothing closed";
-  if (!traveller.bars.empty()) {
-    variant += fmt::format(", barred from places {} and links {}", fmt::join(traveller.bars.places, " "),
-                           fmt::join(traveller.bars.links, " "));
-  }
-  if (!traveller.leaving.empty()) variant += fmt::format(", leaving {}", fmt::join(traveller.leaving, " "));
-  return variant;
-}
-
 template <typename LayoutSource>
 std::shared_ptr<FloorMap> cached_map(Id floor, const plan::Traveller& traveller, std::string variant,
                                      LayoutSource layout) {
@@ -71,6 +59,17 @@ struct GridPresence {
 
 }  // namespace
 
+std::string variant_for(const plan::Traveller& traveller) {
+  std::string variant = fmt::format("radius {}, height {}", traveller.radius, traveller.height);
+  if (traveller.ignores_closures) return variant + ", nothing closed";
+  if (!traveller.bars.empty()) {
+    variant += fmt::format(", barred from places {} and links {}", fmt::join(traveller.bars.places, " "),
+                           fmt::join(traveller.bars.links, " "));
+  }
+  if (!traveller.leaving.empty()) variant += fmt::format(", leaving {}", fmt::join(traveller.leaving, " "));
+  return variant;
+}
+
 std::shared_ptr<const plan::Ground> floor_ground(Id floor, double robot_height) {
   const pg::CacheKey key{"tiles", floor, fmt::format("height {}", robot_height)};
   return pg::cached<const plan::Ground>(key, pg::revision("grid", floor), [&](const auto&) {
@@ -111,7 +110,9 @@ bool StoredSite::has_map(Id floor) {
 }
 
 FloorMap& StoredSite::map(Id floor, const plan::Traveller& traveller) {
-  const std::string variant = variant_for(traveller);
+  // One more copy of the floor serves all that is ever avoided, and is compiled again only around that.
+  const bool avoids = !traveller.avoided.on(floor).empty();
+  const std::string variant = variant_for(traveller) + (avoids ? ", avoiding" : "");
   std::shared_ptr<FloorMap>& map = maps_[{floor, variant}];
   if (map == nullptr) {
     // Plans compare places by address, so the map must use the very layout that the graph does.
@@ -120,8 +121,23 @@ FloorMap& StoredSite::map(Id floor, const plan::Traveller& traveller) {
     if (map == nullptr)
       throw Error(Fault::wrong_state, fmt::format("floor \"{}\" has no map", layout->floor().name));
     map->adopt(layout);
+    if (avoids) map->avoid(traveller.avoided);
   }
   return *map;
+}
+
+const plan::Restrictions& StoredSite::restrictions(Id floor, const plan::Traveller& traveller) {
+  const std::string variant = variant_for(traveller) + (traveller.ignores_one_way ? ", any way" : "");
+  std::shared_ptr<const plan::Restrictions>& restrictions = restrictions_[{floor, variant}];
+  if (restrictions == nullptr) {
+    restrictions = pg::cached<const plan::Restrictions>(
+        {"restrictions", floor, variant}, pg::revision("places") + pg::revision("grid", floor),
+        [&](const auto&) {
+          return std::make_shared<plan::Restrictions>(*graph(floor).layout(),
+                                                      floor_ground(floor, traveller.height).get(), traveller);
+        });
+  }
+  return *restrictions;
 }
 
 const plan::Junction& StoredSite::junction(Id place) {

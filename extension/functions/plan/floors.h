@@ -9,6 +9,9 @@
 // The compiled forms of floors, from the cache.
 namespace errand::functions {
 
+// All that a floor's compiled forms depend on, besides the floor.
+std::string variant_for(const plan::Traveller& traveller);
+
 // Both are null if the floor has no grid.
 std::shared_ptr<const plan::Ground> floor_ground(world::Id floor, double robot_height);
 std::shared_ptr<plan::FloorMap> floor_map(world::Id floor, const plan::Traveller& traveller);
@@ -19,12 +22,14 @@ class StoredSite : public plan::Site {
   const plan::FloorGraph& graph(world::Id floor) override;
   bool has_map(world::Id floor) override;
   plan::FloorMap& map(world::Id floor, const plan::Traveller& traveller) override;
+  const plan::Restrictions& restrictions(world::Id floor, const plan::Traveller& traveller) override;
   const plan::Junction& junction(world::Id place) override;
 
  private:
   std::map<world::Id, std::shared_ptr<const plan::FloorGraph>> graphs_;
   std::map<world::Id, bool> has_map_;
   std::map<std::pair<world::Id, std::string>, std::shared_ptr<plan::FloorMap>> maps_;
+  std::map<std::pair<world::Id, std::string>, std::shared_ptr<const plan::Restrictions>> restrictions_;
   std::map<world::Id, std::shared_ptr<const plan::Junction>> junctions_;
 };
 

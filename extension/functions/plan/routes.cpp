@@ -3,8 +3,7 @@
 #include "functions/plan/floors.h"
 #include "functions/world/names.h"
 #include "functions/world/places.h"
-#include "lib/graph/router.h"
-#include "lib/plan/doorway.h"
+#include "lib/graph/route_filter.h"
 #include "pg/cache.h"
 #include "pg/call.h"
 
@@ -19,11 +18,13 @@ std::shared_ptr<Router> stored_router() {
   static pg::Query places("SELECT " ERRAND_PLACE_COLUMNS
                           " FROM errand.place WHERE kind <> 'furniture' ORDER BY id");
   static pg::Query links("SELECT " ERRAND_LINK_COLUMNS " FROM errand.link ORDER BY id");
+  static pg::Query zones("SELECT DISTINCT floor_id FROM errand.zone WHERE kind = 'keep_out'");
   return pg::cached<Router>({"network", 0, ""}, pg::revision("places"), [](std::shared_ptr<Router> outdated) {
     outdated = nullptr;
     Network network;
     places.for_each({}, [&](const pg::Row& row) { network.add_place(place_from(row)); });
     links.for_each({}, [&](const pg::Row& row) { network.add_link(link_from(row)); });
+    for (const pg::Row& row : zones.read()) network.add_keep_out_zone(row[0].integer());
     network.finish();
     return std::make_shared<Router>(std::move(network));
   });
@@ -36,6 +37,22 @@ Network::Index room_vertex(const Network& network, const std::vector<world::Plac
   const world::Place* room = layout->room_of(*layout->find(lineage.front().id));
   return room != nullptr ? network.index_of(room->id) : Network::kNone;
 }
+
+// The vertex at which a route begins or ends. A lane graph lies over the rooms and meets them only in lifts,
+// so towards a room its waypoint stands for the room that it is in.
+struct RouteEnd {
+  Network::Index own = Network::kNone;
+  bool is_room = false;
+  mutable std::optional<Network::Index> room;
+
+  Network::Index towards(const RouteEnd& other, const Network& network) const {
+    const Network::Vertex& vertex = network.vertices()[own];
+    if (!other.is_room || vertex.kind != world::Kind::waypoint || vertex.closed || !vertex.on_lane_graph)
+      return own;
+    if (!room) room = room_vertex(network, lineage_of(vertex.place));
+    return *room != Network::kNone ? *room : own;
+  }
+};
 
 // Furniture, and a waypoint without lanes, are reached by reaching their room.
 Network::Index vertex_for(const Network& network, const std::string& name) {
@@ -54,73 +71,16 @@ Network::Index vertex_for(const Network& network, const std::string& name) {
   return room != Network::kNone ? room : own;
 }
 
-bool is_room(const Network& network, Network::Index vertex) {
-  return world::is_room(network.vertices()[vertex].kind);
+std::optional<RouteEnd> route_end(const Network& network, const std::string& name) {
+  const Network::Index own = vertex_for(network, name);
+  if (own == Network::kNone) return std::nullopt;
+  return RouteEnd{own, world::is_room(network.vertices()[own].kind), std::nullopt};
 }
 
-// A lane graph lies over the rooms and meets them only in lifts. So where the other end of a route is a
-// room, the graph's waypoint stands for the room that it is in.
-Network::Index among_rooms(const Network& network, Network::Index vertex) {
-  static pg::Query lanes(
-      "SELECT 1 FROM errand.link WHERE (a_id = $1 OR b_id = $1) AND lane_graph IS NOT NULL LIMIT 1");
-  const Network::Vertex& own = network.vertices()[vertex];
-  if (own.kind != world::Kind::waypoint || own.closed || lanes.read({own.place}).empty()) return vertex;
-  const Network::Index room = room_vertex(network, lineage_of(own.place));
-  return room != Network::kNone ? room : vertex;
-}
-
-// What one robot may use of the network.
-class RobotRules {
- public:
-  RobotRules(const Network& network, const world::Robot& robot)
-      : network_(network), robot_(robot), bars_(bars_of(robot)) {}
-
-  bool admits(Network::Index vertex) const {
-    for (; !bars_.places.empty() && vertex != Network::kNone; vertex = network_.vertices()[vertex].parent) {
-      if (bars_.has_place(network_.vertices()[vertex].place)) return false;
-    }
-    return true;
-  }
-
-  bool allows(const Network::Edge& edge) {
-    if (edge.width < 2 * robot_.radius || bars_.has_link(edge.id) || !admits(edge.a) || !admits(edge.b))
-      return false;
-    if (edge.lane_graph && robot_.lane_graph && edge.lane_graph != robot_.lane_graph) return false;
-    return edge.width < HUGE_VAL || !is_too_narrow_on_grid(edge);
-  }
-
- private:
-  bool is_too_narrow_on_grid(const Network::Edge& edge) {
-    const Network::Vertex& a = network_.vertices()[edge.a];
-    const Network::Vertex& b = network_.vertices()[edge.b];
-    if (!edge.crossing || !world::is_room(a.kind) || !world::is_room(b.kind) || a.floor != b.floor ||
-        a.floor == Network::kNone)
-      return false;
-    if (!grounds_.contains(a.floor))
-      grounds_[a.floor] = floor_ground(network_.vertices()[a.floor].place, robot_.height);
-    if (grounds_[a.floor] == nullptr) return false;
-    const auto [known, added] = narrow_.try_emplace(edge.id, false);
-    if (added) {
-      const std::optional<Polyline> chord =
-          plan::chord_between_walls(*edge.crossing, *grounds_[a.floor], 2 * robot_.radius);
-      known->second = chord.has_value();
-    }
-    return known->second;
-  }
-
-  const Network& network_;
-  world::Robot robot_;
-  world::Bars bars_;
-  std::map<Network::Index, std::shared_ptr<const plan::Ground>> grounds_;
-  std::unordered_map<Id, bool> narrow_;
-};
-
-// Empty without a robot.
-Router::Filter filter_for(const Network& network, const pg::Field& robot) {
-  if (robot.null()) return {};
-  return [rules = RobotRules(network, robot_named(robot.text()))](const Network::Edge& edge) mutable {
-    return rules.allows(edge);
-  };
+Router::Filter filter_for(const Network& network, StoredSite& site, const pg::Field& robot) {
+  if (robot.null()) return graph::route_filter(network, site, std::nullopt);
+  const world::Robot named = robot_named(robot.text());
+  return graph::route_filter(network, site, plan::traveller_for(named, bars_of(named)));
 }
 
 // pgRouting gives negative ids meanings of its own: the end of a path, a point on an edge, a shortcut. So a
@@ -140,14 +100,14 @@ ERRAND_FUNCTION(errand_plan_route) {
   if (call.any_null(2)) return;
   const std::shared_ptr<Router> router = stored_router();
   const Network& network = router->network();
-  const Network::Index start = vertex_for(network, call[0].text());
-  const Network::Index goal = vertex_for(network, call[1].text());
-  const Router::Filter allowed = filter_for(network, call[2]);
-  if (start == Network::kNone || goal == Network::kNone) return;
+  const std::optional<RouteEnd> start = route_end(network, call[0].text());
+  const std::optional<RouteEnd> goal = route_end(network, call[1].text());
+  StoredSite site;
+  const Router::Filter allowed = filter_for(network, site, call[2]);
+  if (!start || !goal) return;
 
   const std::vector<Router::Hop> hops =
-      router->route(is_room(network, goal) ? among_rooms(network, start) : start,
-                    is_room(network, start) ? among_rooms(network, goal) : goal, allowed);
+      router->route(start->towards(*goal, network), goal->towards(*start, network), allowed);
   const auto is_ride = [&](size_t i) {
     return i < hops.size() && hops[i].via != nullptr && hops[i].via->id < 0;
   };
@@ -172,33 +132,23 @@ ERRAND_FUNCTION(errand_route_costs) {
   if (call.any_null(2)) return;
   const std::shared_ptr<Router> router = stored_router();
   const Network& network = router->network();
-  const Router::Filter allowed = filter_for(network, call[2]);
-  std::vector<std::string> goal_names;
-  std::vector<Network::Index> goals;
-  std::vector<Network::Index> goals_from_room;
+  StoredSite site;
+  const Router::Filter allowed = filter_for(network, site, call[2]);
+  std::vector<std::pair<std::string, RouteEnd>> goals;
   for (const std::string& name : call[1].texts()) {
-    if (const Network::Index goal = vertex_for(network, name); goal != Network::kNone) {
-      goal_names.push_back(name);
-      goals.push_back(goal);
-    }
+    if (const std::optional<RouteEnd> goal = route_end(network, name)) goals.emplace_back(name, *goal);
   }
-  const bool any_goal_is_room = std::ranges::any_of(goals, [&](auto goal) { return is_room(network, goal); });
   for (const std::string& name : call[0].texts()) {
-    const Network::Index start = vertex_for(network, name);
-    if (start == Network::kNone) continue;
-    if (is_room(network, start) && goals_from_room.empty()) {
-      for (const Network::Index goal : goals) goals_from_room.push_back(among_rooms(network, goal));
-    }
-    std::vector<double> costs =
-        router->costs(start, is_room(network, start) ? goals_from_room : goals, allowed);
-    if (const Network::Index room = any_goal_is_room ? among_rooms(network, start) : start; room != start) {
-      const std::vector<double> by_doors = router->costs(room, goals, allowed);
-      for (size_t i = 0; i < goals.size(); ++i) {
-        if (is_room(network, goals[i])) costs[i] = by_doors[i];
-      }
-    }
+    const std::optional<RouteEnd> start = route_end(network, name);
+    if (!start) continue;
+    std::vector<Network::Index> ends;
+    ends.reserve(goals.size());
+    for (const auto& goal : goals) ends.push_back(goal.second.towards(*start, network));
+    std::map<Network::Index, std::vector<double>> costs_from;
     for (size_t i = 0; i < goals.size(); ++i) {
-      if (costs[i] < HUGE_VAL) call.add_row({name, goal_names[i], costs[i]});
+      const auto [from, is_new] = costs_from.try_emplace(start->towards(goals[i].second, network));
+      if (is_new) from->second = router->costs(from->first, ends, allowed);
+      if (from->second[i] < HUGE_VAL) call.add_row({name, goals[i].first, from->second[i]});
     }
   }
 }
@@ -206,15 +156,18 @@ ERRAND_FUNCTION(errand_route_costs) {
 ERRAND_FUNCTION(errand_network_edges) {
   const std::shared_ptr<Router> router = stored_router();
   const Network& network = router->network();
-  const Router::Filter allowed = filter_for(network, call[0]);
+  StoredSite site;
+  const Router::Filter allowed = filter_for(network, site, call[0]);
   const auto edge_id = positive_ids(network.edges());
   const auto vertex_id = positive_ids(network.vertices());
   for (const Network::Edge& edge : network.edges()) {
     const Network::Vertex& a = network.vertices()[edge.a];
     const Network::Vertex& b = network.vertices()[edge.b];
-    if (edge.closed || a.closed || b.closed || (allowed && !allowed(edge))) continue;
-    call.add_row(
-        {edge_id(edge.id), vertex_id(a.id), vertex_id(b.id), edge.forward, edge.backward, a.place, b.place});
+    if (edge.closed || a.closed || b.closed) continue;
+    const double forward = !allowed || allowed(edge, edge.a) ? edge.forward : -1;
+    const double backward = edge.backward >= 0 && (!allowed || allowed(edge, edge.b)) ? edge.backward : -1;
+    if (forward >= 0 || backward >= 0)
+      call.add_row({edge_id(edge.id), vertex_id(a.id), vertex_id(b.id), forward, backward, a.place, b.place});
   }
 }
 

@@ -17,8 +17,10 @@ const char* action_name(plan::Action action) {
 
 }  // namespace
 
-Trip::Trip(world::Robot robot)
-    : robot_(std::move(robot)), traveller_(plan::traveller_for(robot_, bars_of(robot_))) {}
+Trip::Trip(world::Robot robot, bool by_tags, Devices devices)
+    : robot_(std::move(robot)),
+      traveller_(plan::traveller_for(robot_, bars_of(robot_, devices))),
+      by_tags_(by_tags || has_only_tags(robot_, site_)) {}
 
 bool Trip::refuse(std::string reason) {
   if (reason_.empty()) reason_ = std::move(reason);
@@ -33,17 +35,8 @@ bool Trip::knows_position() {
          refuse(fmt::format("the position of robot \"{}\" is not known", robot_.name));
 }
 
-bool Trip::drives_by_tags() {
-  if (!drives_by_tags_) {
-    const world::Id surface = surface_under(robot_).value_or(0);
-    drives_by_tags_ =
-        (surface != robot_.floor || !site_.has_map(surface)) && !tag_surface(surface)->ids.empty();
-  }
-  return *drives_by_tags_;
-}
-
 plan::Journey Trip::journey_to(plan::Position from, const plan::Destination& destination) {
-  if (!drives_by_tags()) return plan::find_journey(site_, traveller_, from, destination);
+  if (!by_tags_) return plan::find_journey(site_, traveller_, from, destination);
   world::Robot there = robot_;
   there.location = from.point;
   TagJourney way = journey_by_tags(there, *destination.place, destination.location);
@@ -54,7 +47,13 @@ plan::Journey Trip::journey_to(plan::Position from, const plan::Destination& des
 std::optional<plan::Destination> Trip::destination_at(world::Id place, std::optional<Point> local_location) {
   // Most places are on the robot's own floor, whose layout is at hand.
   std::optional<world::Id> floor = robot_.floor;
-  if (site_.graph(*floor).layout()->find(place) == nullptr) floor = site_.junction(place).floor;
+  if (site_.graph(*floor).layout()->find(place) == nullptr) {
+    if (lineage_of(place).empty()) {
+      refuse(kDeleted);
+      return std::nullopt;
+    }
+    floor = site_.junction(place).floor;
+  }
   if (!floor) {
     const world::Place& elsewhere = site_.junction(place).place;
     refuse(fmt::format("{} \"{}\" is not on a floor", world::name_of(elsewhere.kind), elsewhere.name));
@@ -103,15 +102,17 @@ bool Trip::fetch(const std::vector<StoredObject>& objects, std::optional<world::
   return true;
 }
 
-bool Trip::go_to(world::Id place, std::optional<Point> location) {
+bool Trip::go_to(world::Id place, std::optional<Point> location, bool exact) {
   std::optional<plan::Destination> destination =
       knows_position() ? destination_at(place, std::nullopt) : std::nullopt;
   if (!destination) return false;
   destination->location = location;
-  destination->exact = location && destination->place->kind != world::Kind::furniture;
+  destination->exact = exact && location && destination->place->kind != world::Kind::furniture;
   itinerary_ = {*destination};
   plan::Journey journey = journey_to({*robot_.floor, *robot_.location}, *destination);
   steps_ = std::move(journey.steps);
+  cost_ = journey.cost;
+  end_ = journey.end;
   return journey.found;
 }
 

@@ -26,8 +26,8 @@ std::vector<search::Visit> tour_by_tags(const world::Robot& robot, std::vector<s
                                         size_t most) {
   std::optional<RobotOnTags> on_tags = put_on_tags(robot);
   if (!on_tags) return {};
-  const world::Bars bars = bars_of(robot);
-  search::TagLegs legs(on_tags->stands, *on_tags->layout, bars, range_of(robot));
+  const plan::Traveller traveller = plan::traveller_for(robot, bars_of(robot));
+  search::TagLegs legs(on_tags->stands, *on_tags->layout, traveller, range_of(robot));
   return search::plan_tour(std::move(spots), most, legs);
 }
 
@@ -40,7 +40,7 @@ std::vector<search::Visit> tour_by_map(const world::Robot& robot, std::vector<se
   search::MapLegs legs(site, traveller, {*robot.floor, *robot.location});
   std::vector<search::Visit> tour = search::plan_tour(spots, most, legs);
   if (!tour.empty() || site.has_map(*robot.floor)) return tour;
-  search::StraightLegs straight(*site.graph(*robot.floor).layout(), traveller.bars, *robot.location);
+  search::StraightLegs straight(*site.graph(*robot.floor).layout(), traveller, *robot.location);
   return search::plan_tour(std::move(spots), most, straight);
 }
 

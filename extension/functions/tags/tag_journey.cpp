@@ -14,7 +14,7 @@ TagJourney journey_by_tags(const world::Robot& robot, const world::Place& place,
   const world::Place* here = on_tags->layout->find(place.id);
   if (here == nullptr)
     return {{}, fmt::format("{} drives by tags, and {} is not on its floor", robot.name, place.name)};
-  if (on_tags->layout->is_barred(*here, bars_of(robot)))
+  if (!plan::traveller_for(robot, bars_of(robot)).may_enter(*on_tags->layout, *here))
     return {{}, fmt::format("{} is closed to {}", place.name, robot.name)};
   tags::TagStands& stands = on_tags->stands;
   const tags::Target target = stands.target_in(*here, location, robot.radius + robot.reach);
@@ -29,9 +29,9 @@ TagJourney journey_by_tags(const world::Robot& robot, const world::Place& place,
   Polyline way = stands.way_to(stand->tag);
   if (way.size() == 1) way.push_back(way.front());
   journey.steps.push_back({plan::Action::move, journey.end.floor, &place, std::move(way), journey.cost});
-  const Point touched =
+  journey.steps.back().target =
       target.body.empty() ? journey.end.point : nearest_point(target.body, journey.end.point);
-  return {std::move(journey), "", touched};
+  return {std::move(journey), ""};
 }
 
 }  // namespace errand::functions

@@ -1,5 +1,5 @@
 #include "functions/grid/stored_grid.h"
-#include "functions/tags/tag_journey.h"
+#include "functions/plan/floors.h"
 #include "functions/tags/tag_surface.h"
 #include "functions/world/names.h"
 #include "functions/world/places.h"
@@ -70,17 +70,9 @@ ERRAND_FUNCTION(errand_plan_tag_drive) {
   }
 }
 
-ERRAND_FUNCTION(errand_tag_trip) {
-  if (call[0].null()) return;
-  const auto refuse = [&](const std::string& reason) {
-    call.add_row({std::nullopt, std::nullopt, reason, std::nullopt});
-  };
-  const world::Robot robot = robot_with_id(call[0].integer());
-  const std::vector<world::Place> lineage = lineage_of(call[1].integer_or(0));
-  if (lineage.empty()) return refuse("its destination has been deleted");
-  const auto [journey, why_not, touched] = journey_by_tags(robot, lineage.front(), call[2].point_or_none());
-  if (!journey.found) return refuse(why_not);
-  call.add_row({point_wkb(journey.end.point), journey.cost, std::nullopt, point_wkb(touched)});
+ERRAND_FUNCTION(errand_has_only_tags) {
+  StoredSite site;
+  call.result(has_only_tags(robot_with_id(call[0].integer()), site));
 }
 
 ERRAND_FUNCTION(errand_tag_landmarks) {
@@ -99,7 +91,8 @@ ERRAND_FUNCTION(errand_tag_solids) {
   if (!under) return;
   const auto layout = layout_around(*under);
   const bool has_grid = grid_frame(layout->floor().id).has_value();
-  for (const Shape& solid : tags::solid_shapes(*layout, *layout->find(*under), robot, has_grid)) {
+  for (const Shape& solid :
+       tags::solid_shapes(*layout, *layout->find(*under), plan::traveller_for(robot, {}), has_grid)) {
     for (const Polyline& part : solid.parts) call.add_row({line_wkb(part)});
   }
 }

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "functions/grid/stored_grid.h"
+#include "functions/plan/floors.h"
 #include "functions/world/names.h"
 #include "functions/world/places.h"
 #include "lib/base/error.h"
@@ -32,9 +33,7 @@ StoredTag tag_named(const std::string& uid) {
 }
 
 std::optional<world::Id> surface_under(const world::Robot& robot) {
-  static pg::Query query("SELECT surface_id FROM errand.robot WHERE id = $1 AND surface_id IS NOT NULL");
-  const pg::Rows rows = query.read({robot.id});
-  return rows.empty() ? robot.floor : rows[0][0].integer();
+  return robot.surface ? robot.surface : robot.floor;
 }
 
 std::shared_ptr<const world::FloorLayout> layout_around(world::Id surface) {
@@ -64,30 +63,37 @@ std::shared_ptr<const TagSurface> tag_surface(world::Id surface) {
   });
 }
 
+bool has_only_tags(const world::Robot& robot, plan::Site& site) {
+  if (!robot.floor || (!robot.surface && site.has_map(*robot.floor))) return false;
+  return !tag_surface(robot.surface.value_or(*robot.floor))->ids.empty();
+}
+
 std::shared_ptr<const tags::Obstacles> obstacles_on(world::Id surface, const world::Robot& robot) {
   const auto layout = layout_around(surface);
   const world::Place& place = *layout->find(surface);
-  const world::Bars bars = bars_of(robot);
-  if (layout->is_barred(place, bars)) return nullptr;
+  const plan::Traveller traveller = plan::traveller_for(robot, bars_of(robot));
+  if (!traveller.may_enter(*layout, place)) return nullptr;
 
   const world::Id floor = layout->floor().id;
-  const pg::CacheKey key{"tag obstacles", surface,
-                         fmt::format("{} {} {} / {}", robot.radius, robot.height, fmt::join(bars.places, " "),
-                                     fmt::join(bars.links, " "))};
-  const pg::Revision revision = pg::revision("places") + pg::revision("grid", floor);
-  return pg::cached<const tags::Obstacles>(key, revision, [&](const auto& /*outdated*/) {
-    if (place.kind == world::Kind::furniture) {
-      return std::make_shared<const tags::Obstacles>(tags::solid_shapes(*layout, place, robot, false));
-    }
+  const auto compile = [&](const auto& /*outdated*/) {
     std::shared_ptr<const grid::OccupancyGrid> map;
-    if (const std::optional<grid::Terrain> terrain = stored_terrain(floor)) {
-      map = std::make_shared<const grid::OccupancyGrid>(terrain->for_height(robot.height));
+    std::vector<Shape> shapes(traveller.avoided.on(floor).begin(), traveller.avoided.on(floor).end());
+    std::vector<plan::OneWayDoor> one_way_doors;
+    if (place.kind != world::Kind::furniture) {
+      if (const std::optional<grid::Terrain> terrain = stored_terrain(floor))
+        map = std::make_shared<const grid::OccupancyGrid>(terrain->for_height(robot.height));
+      const plan::Restrictions restrictions(*layout, floor_ground(floor, robot.height).get(), traveller);
+      for (const plan::Restrictions::Barrier& barrier : restrictions.barriers())
+        shapes.push_back(barrier.shape);
+      one_way_doors = restrictions.one_way_doors();
     }
-    std::vector<Shape> shapes = tags::solid_shapes(*layout, place, robot, map != nullptr);
-    std::ranges::move(tags::forbidden_shapes(*layout, robot, bars), std::back_inserter(shapes));
-    return std::make_shared<const tags::Obstacles>(std::move(shapes), map,
-                                                   tags::one_way_doors(*layout, robot));
-  });
+    std::ranges::move(tags::solid_shapes(*layout, place, traveller, map != nullptr),
+                      std::back_inserter(shapes));
+    return std::make_shared<const tags::Obstacles>(std::move(shapes), map, std::move(one_way_doors));
+  };
+  if (!traveller.avoided.shapes.empty()) return compile(nullptr);
+  return pg::cached<const tags::Obstacles>({"tag obstacles", surface, variant_for(traveller)},
+                                           pg::revision("places") + pg::revision("grid", floor), compile);
 }
 
 std::optional<RobotOnTags> put_on_tags(const world::Robot& robot) {

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "lib/plan/site.h"
 #include "lib/tags/tag_stands.h"
 
 // The tags of a floor or a table top and what is in a robot's way there, compiled and cached.
@@ -32,6 +33,8 @@ std::optional<world::Id> surface_under(const world::Robot& robot);
 std::shared_ptr<const world::FloorLayout> layout_around(world::Id surface);
 
 std::shared_ptr<const TagSurface> tag_surface(world::Id surface);
+// Whether a robot has tags under it and no grid to go by.
+bool has_only_tags(const world::Robot& robot, plan::Site& site);
 // Null if the whole surface is closed to the robot.
 std::shared_ptr<const tags::Obstacles> obstacles_on(world::Id surface, const world::Robot& robot);
 

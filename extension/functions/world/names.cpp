@@ -88,8 +88,8 @@ Error unknown_place(const std::string& name, const std::vector<Kind>& kinds,
   return unknown_name(what, name, last, around.read({last, kind_names}));
 }
 
-#define ERRAND_SELECT_ROBOT                                                             \
-  "SELECT id, name, class, radius, height, reach, lane_graph, floor_id, location, yaw " \
+#define ERRAND_SELECT_ROBOT                                                                         \
+  "SELECT id, name, class, radius, height, reach, lane_graph, floor_id, location, yaw, surface_id " \
   "FROM errand.robot LEFT JOIN errand.robot_pose ON robot_id = id "
 
 world::Robot robot_from(const pg::Row& row) {
@@ -102,7 +102,8 @@ world::Robot robot_from(const pg::Row& row) {
           .lane_graph = row[6].integer_or_none(),
           .floor = row[7].integer_or_none(),
           .location = row[8].point_or_none(),
-          .yaw = row[9].real_or(0)};
+          .yaw = row[9].real_or(0),
+          .surface = row[10].integer_or_none()};
 }
 
 #define ERRAND_SELECT_OBJECT "SELECT id, name, tag, place_id, robot_id, location, missing FROM errand.object "

@@ -88,17 +88,18 @@ Place place_from(const pg::Row& row) {
 }
 
 world::Link link_from(const pg::Row& row) {
-  return {.id = row[0].integer(),
-          .name = row[1].text_or(""),
-          .a = row[2].integer(),
-          .b = row[3].integer(),
-          .location = row[4].point_or_none(),
-          .span = row[5].shape_or_empty(),
-          .width = row[6].real_or_none(),
-          .cost = row[7].real_or_none(),
-          .one_way = row[8].boolean(),
-          .closed = row[9].boolean(),
-          .lane_graph = row[10].integer_or_none()};
+  const world::LinkTerms terms{.id = row[0].integer(),
+                               .width = row[6].real_or_none(),
+                               .one_way = row[8].boolean(),
+                               .closed = row[9].boolean(),
+                               .lane_graph = row[10].integer_or_none()};
+  return {terms,
+          row[1].text_or(""),
+          row[2].integer(),
+          row[3].integer(),
+          row[4].point_or_none(),
+          row[5].shape_or_empty(),
+          row[7].real_or_none()};
 }
 
 std::vector<Place> lineage_of(Id place) {
@@ -137,12 +138,16 @@ std::shared_ptr<const world::FloorLayout> floor_layout(Id floor) {
       });
 }
 
-world::Bars bars_of(const world::Robot& robot) {
-  static pg::Query own("SELECT place_id, link_id FROM errand.bar WHERE robot_id = $1 OR robot_class = $2");
+world::Bars bars_of(const world::Robot& robot, Devices devices) {
+  static pg::Query own(
+      "SELECT place_id, link_id, NULL FROM errand.bar WHERE robot_id = $1 OR robot_class = $2 "
+      "UNION ALL SELECT lift_id, link_id, why FROM errand._unserved WHERE $3");
   world::Bars bars;
-  for (const pg::Row& row : own.read({robot.id, robot.robot_class})) {
-    if (!row[0].null()) bars.places.push_back(row[0].integer());
-    if (!row[1].null()) bars.links.push_back(row[1].integer());
+  for (const pg::Row& row : own.read({robot.id, robot.robot_class, devices == Devices::as_they_are})) {
+    const bool is_place = !row[0].null();
+    const Id id = row[is_place ? 0 : 1].integer();
+    (is_place ? bars.places : bars.links).push_back(id);
+    if (!row[2].null()) (is_place ? bars.unserved_places : bars.unserved_links)[id] = row[2].text();
   }
   std::ranges::sort(bars.places);
   std::ranges::sort(bars.links);

@@ -28,6 +28,8 @@ Pose frame_of(const std::vector<world::Place>& lineage);
 // Cached. The same object comes back for as long as nothing on the floor changes.
 std::shared_ptr<const world::FloorLayout> floor_layout(world::Id floor);
 
-world::Bars bars_of(const world::Robot& robot);
+// A door or lift whose controller is silent or out of service is barred to every robot.
+enum class Devices { as_they_are, all_in_service };
+world::Bars bars_of(const world::Robot& robot, Devices devices = Devices::as_they_are);
 
 }  // namespace errand::functions
