@@ -1,0 +1,31 @@
+#pragma once
+
+#include <vector>
+
+#include "lib/fleet/way.h"
+
+// What the live robots of a floor hold and have booked, from the tables.
+namespace errand::functions {
+
+struct Reservation {
+  world::Id robot = 0;
+  double radius = 0;
+  int64_t precedence = 0;
+  Shape held;
+  Shape wanted;
+};
+
+// With a box, only those that hold something near it.
+std::vector<Reservation> reservations_on(world::Id floor, const std::optional<Box>& near = std::nullopt);
+
+struct StoredWay {
+  fleet::Way way;
+  int64_t edition = 0;
+  Polyline obstacles;
+  Shape wanted;
+};
+
+// Of all robots, or of one. A robot that has booked nothing has the line that it holds.
+std::vector<StoredWay> ways_on(world::Id floor, std::optional<world::Id> robot = std::nullopt);
+
+}  // namespace errand::functions
