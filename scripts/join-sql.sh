@@ -6,11 +6,12 @@ export LC_ALL=C
 source_dir=$1
 output_dir=$2
 version=$(<"$source_dir/control/version")
-mapfile -t releases < <({ ls "$source_dir/migrations"; echo "$version"; } | sort -uV)
+mapfile -t releases < <({ basename -a "$source_dir"/migrations/*/; echo "$version"; } | sort -uV)
 
 # Prints the steps of the given releases, then every function, view and grant in its current form.
 join() {
   printf '\\echo Use CREATE EXTENSION or ALTER EXTENSION to load this file. \\quit\n'
+  cat "$source_dir/migrations/preamble.sql"
   for release in "$@"; do
     if [ -d "$source_dir/migrations/$release" ]; then cat "$source_dir/migrations/$release"/*.sql; fi
   done
