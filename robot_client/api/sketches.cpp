@@ -1,6 +1,11 @@
 #include "robot_client/api/sketches.h"
 
-namespace errand::site {
+#include <fmt/format.h>
+
+#include "drivers/protocol/message.h"
+
+namespace errand::api {
+namespace {
 
 sketch::Sketch sketch_from(const connection::Result& landmarks) {
   sketch::Sketch drawn;
@@ -22,4 +27,44 @@ sketch::Sketch sketch_from(const connection::Result& landmarks) {
   return drawn;
 }
 
-}  // namespace errand::site
+}  // namespace
+
+std::optional<FollowedSketch> read_sketch(Caller& me) {
+  const connection::Result followed = me.db.query(
+      "SELECT s.name, s.recovery_budget FROM errand.sketch_robot o JOIN errand.sketch s ON s.id = "
+      "o.sketch_id WHERE o.robot_id = $1",
+      {me.robot_id});
+  if (followed.empty()) return std::nullopt;
+  const std::string name = followed[0]["name"].text();
+  FollowedSketch sketch{sketch_from(me.db.query(R"(
+      SELECT landmark, errand.landmark_key(landmark) AS key, drawn_line, drawn_column,
+             errand.landmark_key(east) AS east, errand.landmark_key(south) AS south
+      FROM errand.landmarks WHERE sketch = $1 ORDER BY drawn_line, drawn_column, landmark COLLATE "C")",
+                                                {name})),
+                        {},
+                        static_cast<int>(followed[0]["recovery_budget"].integer())};
+  for (const connection::Row& row : me.db.query("SELECT landmark, heading, way, leads_to FROM "
+                                                "errand.sketch_findings WHERE sketch = $1 ORDER BY 1, 2",
+                                                {name})) {
+    sketch.findings.push_back({row["landmark"].text(), row["heading"].text(), row["way"].text(),
+                               row["leads_to"].optional_text().value_or("")});
+  }
+  return sketch;
+}
+
+std::string landmark_key(Database& db, const std::string& id) {
+  return db.query("SELECT errand.landmark_key($1)", {id}).value().text();
+}
+
+void record_landmark(Caller& me, const std::string& key, const std::vector<Finding>& findings) {
+  std::vector<std::string> objects;
+  for (const Finding& finding : findings) {
+    protocol::Message object;
+    object.set("landmark", finding.landmark).set("heading", finding.heading).set("way", finding.way);
+    if (!finding.leads_to.empty()) object.set("leads_to", finding.leads_to);
+    objects.push_back(object.dump());
+  }
+  me.in_task("record_landmark", {key, fmt::format("[{}]", fmt::join(objects, ","))});
+}
+
+}  // namespace errand::api

@@ -1,71 +1,40 @@
 #pragma once
 
 #include <functional>
-#include <map>
+#include <list>
 #include <memory>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "drivers/protocol/message.h"
-#include "lib/base/geometry.h"
-#include "lib/program/plugin.h"
-#include "robot_client/api/profile.h"
-#include "robot_client/client/database.h"
 #include "robot_client/client/driver.h"
+#include "robot_client/client/failures.h"
 #include "robot_client/client/session.h"
-#include "robot_client/client/task.h"
 
 namespace errand::client {
 
-// What a robot does. Plugins change or add to these in attach().
-struct Behaviour {
-  // Picks the SQL that prices tasks for this robot: see errand._quote.
-  std::string mode = "map";
-  // By task kind. A handler that returns has done its task; it throws TaskFailed otherwise.
-  std::map<std::string, std::function<void()>> tasks;
-  // Drives to a place, or to a point in it given in floor coordinates; the place may be a floor.
-  // Throws TaskFailed if there is no way.
-  std::function<void(int64_t place_id, std::optional<Point> location)> go_to;
-  // The two trips of a fetch. The second gives the point at which to drop, if it has one.
-  std::function<void()> go_to_object;
-  std::function<std::optional<Point>()> go_to_destination;
-  // Called when a fetch finds its object gone. Returns once the database knows where the object is, and
-  // the fetch goes on; or throws TaskFailed.
-  std::function<void()> find_object;
-  // If set, a pick or drop that fails is approached anew after this, since the robot may stand badly.
-  std::function<void()> doubt_pose;
-  // Called between tasks, if set.
-  std::function<void()> idle;
-  // If set, runs in place of the task loop.
-  std::function<void()> run;
-  // Called after the driver's hello, while `tasks` may still change with what the driver offers.
-  std::vector<std::function<void()>> on_hello;
-  // Called once the session is open, before any task.
-  std::vector<std::function<void()>> on_start;
-  // Called about once a metre while the robot follows a path. They may call the driver.
-  std::vector<std::function<void()>> on_progress;
-};
-
-// One robot as task handlers see it: its driver, its database and its task.
+// One robot as tasks and modes see it: its driver, its session and its task.
 class Robot {
  public:
-  Robot(Database& database, site::Profile profile, double lease_seconds);
+  Robot(api::Database& database, api::Profile profile, double lease_seconds);
 
-  const site::Profile& profile() const { return profile_; }
-  Database& db() { return database_; }
+  const api::Profile& profile() const { return profile_; }
+  api::Caller& caller() { return session_.caller(); }
+  api::Database& db() { return caller().db; }
   Session& session() { return session_; }
-  Behaviour& behaviour() { return behaviour_; }
-  // A plugin may put a Driver of its own around this one.
   std::unique_ptr<Driver>& driver() { return driver_; }
 
-  // Says hello to the driver and opens the session.
-  void start();
+  void say_hello();
   bool driver_offers(const std::string& op) const;
+  // Throws DriverFault, naming the purpose, unless it offers them all.
+  void require_calls(const std::string& purpose, std::initializer_list<const char*> ops) const;
   // Metres a second, if the driver has said.
   std::optional<double> top_speed() const { return top_speed_; }
 
-  // One request and its reply. Renews the lease first, when that is due, and notes the reply's pose.
+  // One request and its reply. Renews the lease first, when that is due, and notes what the reply says of the
+  // robot. Throws RobotTrouble for a failure that the driver says to retry.
   protocol::Message call(const protocol::Message& request);
   // Calls, and waits while the driver is working. The status is done, blocked or failed.
   protocol::Message perform(const protocol::Message& request);
@@ -74,36 +43,76 @@ class Robot {
   // Stops any motion, whatever has become of the lease.
   void halt();
 
-  // Unknown for a robot that has no coordinates.
-  const std::optional<site::Whereabouts>& whereabouts() const { return session_.whereabouts(); }
-  // For a mode that finds the pose by itself.
-  void set_whereabouts(int64_t floor_id, const Pose& pose);
+  // While one lives, losing the task does not interrupt: a gripper or a lift is not left half way.
+  class Undisturbed {
+   public:
+    explicit Undisturbed(Robot& robot) : robot_(robot) { ++robot_.undisturbed_; }
+    ~Undisturbed() { --robot_.undisturbed_; }
+    Undisturbed(const Undisturbed&) = delete;
+    Undisturbed& operator=(const Undisturbed&) = delete;
 
-  const Task& task() const { return session_.task(); }
-  // Picks the task's object and records it. False if the object is not there.
-  bool pick();
-  // Puts it down at the task's destination, at this point of the floor if given. That ends the task.
-  void drop(std::optional<Point> location = std::nullopt);
+   private:
+    Robot& robot_;
+  };
+
+  // Seconds by the driver's clock, which a simulator runs at a speed of its own.
+  double now() const { return simulated_clock_.value_or(since_start_.seconds()); }
+  // Stands for that long, or until a notification. Says whether one came. A simulator also ends it after
+  // `most_real_seconds`.
+  bool wait(double seconds, double most_real_seconds = HUGE_VAL);
+  std::optional<bool> is_charging() const { return charging_; }
+  // Whether the button has been pressed since this was last asked.
+  bool take_button_press() { return std::exchange(button_pressed_, false); }
+
+  // While one lives, its function is called again and again during a trip. It may call the driver, and throw.
+  class Watch {
+   public:
+    Watch(Robot& robot, std::function<void()> look)
+        : robot_(robot), entry_(robot.watches_.insert(robot.watches_.end(), std::move(look))) {}
+    ~Watch() { robot_.watches_.erase(entry_); }
+    Watch(const Watch&) = delete;
+    Watch& operator=(const Watch&) = delete;
+
+   private:
+    Robot& robot_;
+    std::list<std::function<void()>>::iterator entry_;
+  };
+  void let_watches_look() const;
+
+  // Unknown for a robot that has no coordinates.
+  const std::optional<api::Whereabouts>& whereabouts() const { return session_.whereabouts(); }
+  Point position() const { return whereabouts().value().pose.position(); }
+  // For a mode that finds the pose by itself.
+  void set_whereabouts(api::Id floor_id, const Pose& pose);
+
+  const api::Task& task() const { return session_.task(); }
+  // Each throws TaskFailed if it has been deleted.
+  api::Object task_object();
+  api::Id task_destination() const;
   // Adds a line to the task's history and to the log.
   void note(const std::string& event, const std::string& detail = "");
   // Stores a path that the robot means to drive, for drawing.
-  void record_plan(int64_t floor_id, const Polyline& path);
+  void record_plan(api::Id floor_id, const Polyline& path);
 
  private:
   protocol::Message exchange(const protocol::Message& request);
-  void note_pose(const protocol::Message& reply);
-  protocol::Message wait_regardless();
-  protocol::Message handling_request(const char* op);
+  bool keep_alive(double wait_seconds = -1);
 
-  Database& database_;
-  site::Profile profile_;
+  api::Profile profile_;
   Session session_;
-  Behaviour behaviour_;
   std::unique_ptr<Driver> driver_;
   std::vector<std::string> driver_calls_;
   std::optional<double> top_speed_;
+  std::list<std::function<void()>> watches_;
+  int undisturbed_ = 0;
+  program::Stopwatch since_start_;
+  program::Stopwatch since_reply_;
+  std::optional<double> simulated_clock_;
+  std::optional<bool> charging_;
+  bool button_pressed_ = false;
 };
 
-using Plugin = program::Plugin<Robot>;
+// "pick failed: ...", from a reply that is not done.
+std::string reason_of(const protocol::Message& request, const protocol::Message& reply);
 
 }  // namespace errand::client

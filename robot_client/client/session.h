@@ -5,69 +5,65 @@
 #include <vector>
 
 #include "lib/program/stopwatch.h"
-#include "robot_client/api/profile.h"
-#include "robot_client/client/database.h"
-#include "robot_client/client/task.h"
+#include "robot_client/api/sessions.h"
+#include "robot_client/api/tasks.h"
 
 namespace errand::client {
 
 // The robot's lease, the task it holds under it, and what each heartbeat carries both ways.
 class Session {
  public:
-  Session(Database& database, const site::Profile& profile, double lease_seconds);
+  Session(api::Database& database, const api::Profile& profile, double lease_seconds);
 
-  // Ends any earlier session of this robot and gives its task back to the queue.
+  api::Caller& caller() { return caller_; }
   void open(const std::string& mode, const std::vector<std::string>& kinds);
   // Gives the task back to the queue. Tries once, since the lease runs out anyway.
   void close(const std::optional<std::string>& fault);
-  int64_t number() const { return number_; }
 
   // Renews the lease and reports the pose. Throws Interrupted if the task or the lease is lost.
   void beat();
+  // Beats if the robot has moved, and leaves it to the next write to find that the task is lost.
+  void report_pose();
   // Beats if it is time to. Long computations call this.
   void keep_alive();
-  // Sleeps for at most this long, keeping the lease. A notification ends it early.
-  void wait(double seconds);
+  // Sleeps for at most this long, keeping the lease. Says whether a notification ended it early.
+  bool wait(double seconds);
 
-  const std::optional<site::Whereabouts>& whereabouts() const { return whereabouts_; }
-  void move_to(const site::Whereabouts& whereabouts);
-  // The part of its reserved way that lies ahead. The next beat gives up the rest.
-  void keep_reserved(Polyline way) { reserved_ = std::move(way); }
-  // Of two robots in each other's way, the one with the lower number goes first.
-  int64_t precedence() const;
-  void override_precedence(std::optional<int64_t> precedence) { precedence_ = precedence; }
+  const std::optional<api::Whereabouts>& whereabouts() const { return beat_.whereabouts; }
+  void move_to(const api::Whereabouts& whereabouts);
+  const std::optional<double>& battery() const { return beat_.battery; }
+  const std::optional<std::string>& unavailable() const { return beat_.unavailable; }
+  void set_condition(std::optional<double> battery, std::optional<std::string> unavailable);
+  // The part of a reserved leg that lies ahead. The next beat gives up the rest.
+  void keep_reserved(Polyline leg) { beat_.held = std::move(leg); }
 
   // As of the last beat: a value that changes when plans may have.
-  std::string revision() const { return world_revision_ + object_revision_; }
-  // The part of that value which does not depend on the task's object.
-  const std::string& world_revision() const { return world_revision_; }
-  // Whether a robot that goes first is waiting for this one to move.
-  bool in_the_way() const { return in_the_way_; }
+  std::string revision() const {
+    return pulse_.world_revision + pulse_.object_revision + std::to_string(setbacks_);
+  }
+  // The part of that value which says that the building was edited.
+  const std::string& world_revision() const { return pulse_.world_revision; }
+  // The robot has turned out to be somewhere else.
+  void outdate_plans() { ++setbacks_; }
+  // Whether another robot is waiting for this one to move.
+  bool in_the_way() const { return pulse_.in_the_way; }
 
   bool claim();
   bool has_task() const { return task_.has_value(); }
-  const Task& task() const { return task_.value(); }
+  const api::Task& task() const { return task_.value(); }
   void set_stage(const std::string& stage) { task_.value().stage = stage; }
   void forget_task() { task_.reset(); }
-  // A statement that the database may refuse because the lease or the task is lost: then Interrupted.
-  connection::Result fenced(const std::string& sql, const connection::Parameters& parameters);
-  // Calls errand.function(robot, task, token, arguments...) in that way.
-  void write(const std::string& function, const connection::Parameters& arguments = {});
 
  private:
-  Database& database_;
-  const site::Profile& profile_;
+  api::Caller caller_;
   double lease_seconds_;
-  int64_t number_ = 0;
   program::Stopwatch since_beat_;
-  std::optional<Task> task_;
-  std::optional<site::Whereabouts> whereabouts_;
-  Polyline trail_;
-  Polyline reserved_;
-  std::optional<int64_t> precedence_;
-  std::string world_revision_;
-  std::string object_revision_;
-  bool in_the_way_ = false;
+  bool has_news_ = false;
+  std::optional<double> battery_reported_;
+  std::optional<api::Task> task_;
+  api::Beat beat_;
+  api::Pulse pulse_;
+  int setbacks_ = 0;
 };
 
 }  // namespace errand::client

@@ -1,50 +1,73 @@
 #pragma once
 
-#include <optional>
-#include <string>
-
-#include "robot_client/navigation/passages.h"
+#include "robot_client/api/traffic.h"
+#include "robot_client/navigation/doors.h"
+#include "robot_client/navigation/lifts.h"
 #include "robot_client/navigation/surroundings.h"
-#include "robot_client/navigation/traffic.h"
 
 namespace errand::navigation {
 
-// The parts of navigation that all its steps share.
-struct Context {
-  explicit Context(client::Robot& driven)
-      : robot(driven), surroundings(driven), traffic(driven), passages(driven, traffic) {}
-
-  Point position() const { return robot.whereabouts().value().pose.position(); }
-
-  client::Robot& robot;
-  Surroundings surroundings;
-  Traffic traffic;
-  Passages passages;
+// Why the robot stands.
+enum class Halt {
+  arrived,
+  // The way has no goal, or no longer: it was for a rest, or has been cut short.
+  way_ended,
+  // It has waited for a while, for another robot or for a door.
+  held_up,
+  obstacle,
+  plan_outdated,
 };
 
-struct Terms {
-  // The route ends in this lift, which its last leg must be granted with.
-  std::optional<Lift> boarding;
-  bool in_one_leg = false;
-  // If the first leg is refused, ask robots that go later to clear it.
-  bool insist = false;
-  // Stop when the session's revision is no longer this one.
-  std::optional<std::string> revision;
+// Passes the robot's booked way on to the driver, as far as the database has released it and its doors are
+// open.
+class Follower {
+ public:
+  Follower(client::Robot& robot, Surroundings& surroundings, Doors& doors, Lifts& lifts)
+      : robot_(robot), surroundings_(surroundings), doors_(doors), lifts_(lifts) {}
+
+  struct Terms {
+    // The session's, when the way was planned.
+    std::string revision;
+    // The heading to have at the goal.
+    std::optional<double> yaw = std::nullopt;
+    // The lift that the way leads into.
+    std::optional<api::Id> boarding = std::nullopt;
+    double seconds_to_wait = 0;
+  };
+  // Call it after each booking. The robot stands when it returns.
+  Halt follow(const Terms& terms);
+  // Takes the rest of the path from a driver that still has some.
+  void stop();
+
+  // From where the robot stands, to the goal or the end.
+  Polyline ahead() const;
+  const api::Way& way() const { return way_; }
+
+ private:
+  size_t end() const { return way_.goal.value_or(way_.points.size() - 1); }
+  bool report();
+  bool is_time_to_report() const;
+  size_t driver_knows_until() const;
+  bool send(size_t until, const Terms& terms);
+  bool take(const protocol::Message& reply);
+
+  client::Robot& robot_;
+  Surroundings& surroundings_;
+  Doors& doors_;
+  Lifts& lifts_;
+
+  api::Way way_;
+  size_t reported_ = 0;
+  double reported_at_ = 0;
+  double progressed_at_ = 0;
+  // The last point to which all doors are open.
+  size_t open_until_ = 0;
+
+  // The driver's path. Its point `reached_` is the way's point `way_.passed`.
+  Polyline path_;
+  size_t reached_ = 0;
+  size_t released_ = 0;
+  bool moving_ = false;
 };
-
-enum class Halt { arrived, obstacle, traffic, world_changed };
-
-struct Outcome {
-  Halt halt = Halt::arrived;
-  // From where the robot now stands.
-  Polyline rest;
-  // For traffic: the index in `rest` at which the refused leg ends.
-  size_t leg_end = 0;
-  bool moved = false;
-};
-
-// Drives a route for as long as its legs are granted and nothing is in the way. A leg ends only where
-// another robot could pass, so a door or a narrow passage is reserved whole or not at all.
-Outcome follow_route(Context& context, const Polyline& route, const Terms& terms);
 
 }  // namespace errand::navigation

@@ -1,49 +1,64 @@
 #pragma once
 
-#include <optional>
-#include <string>
-
+#include "robot_client/client/locomotion.h"
 #include "robot_client/navigation/follower.h"
-#include "robot_client/navigation/trip.h"
 
 namespace errand::navigation {
 
-// Takes the robot along the database's plans, and decides what to do whenever it is stopped.
-class Navigator {
+// Driving by the map: takes the robot along the database's plans, and decides what to do whenever it is
+// stopped.
+class Navigator : public client::Locomotion {
  public:
   Navigator(client::Robot& robot, double patience_seconds)
-      : context_(robot), patience_seconds_(patience_seconds) {}
+      : robot_(robot), patience_seconds_(patience_seconds) {}
 
-  // Drives as far as the trip's next pick or drop, or to its end, and returns that step.
-  // Throws TaskFailed if there is no way, or if the way stays blocked for too long.
-  Step travel(const Trip& trip);
-  // For a robot without a task.
-  void keep_out_of_the_way();
+  std::string mode() const override { return "map"; }
+  void go_to(api::Id place_id, std::optional<Point> location, std::optional<double> yaw) override;
+  void go_to_object() override;
+  std::optional<Point> go_to_destination() override;
+  bool rest(client::Rest how) override;
 
  private:
-  std::vector<Step> plan(const Trip& trip);
+  // As far as the trip's next pick or drop, or to its end. Returns that step.
+  api::Step travel(const api::Trip& trip, std::optional<double> yaw = std::nullopt);
+  std::vector<api::Step> plan(const api::Trip& trip);
   // These return false when a new plan is needed.
-  bool carry_out(const std::vector<Step>& steps);
-  bool drive(const Polyline& path, const std::optional<Lift>& boarding);
-  bool pass_obstacle(Polyline& route);
-  bool avoid_tight_gap(const Polyline& gap);
-  bool pass_traffic(Outcome& outcome, Terms& terms);
-  void ride(const Step& step);
-  void forget_hindrances();
-  void note_progress();
-  bool out_of_patience() const { return stalled_.seconds() > patience_seconds_; }
+  bool carry_out(const std::vector<api::Step>& steps, std::optional<double> yaw);
+  bool drive(const Polyline& path, double beyond, Follower::Terms terms);
+  bool take_lift(const api::Lift& lift, const Polyline& path, double beyond);
+  bool has_really_arrived(Point goal);
 
-  Context context_;
+  void stand(client::Rest how);
+  void leave_queue();
+  void ride(const api::Step& step);
+  void call_lift(const api::Lift& lift);
+  void call_lift_around_the_robot();
+  std::vector<api::Id> book(api::Booking booking);
+  void wait_for(const std::vector<api::Id>& blockers, double seconds, client::Rest how);
+  void deal_with_obstacle();
+  void note_progress();
+  void give_up_if_out_of_patience(const std::function<std::string()>& why) const;
+
+  client::Robot& robot_;
   double patience_seconds_;
+  Surroundings surroundings_{robot_};
+  Doors doors_{robot_};
+  Lifts lifts_{robot_};
+  Follower follower_{robot_, surroundings_, doors_, lifts_};
+
+  // The session's, when the present plan was made.
   std::string revision_;
-  // Where the robot last got on, and how long ago.
+  // How it has booked to stand, and at which revision.
+  std::optional<std::pair<client::Rest, std::string>> resting_;
+  // The lift that it has come up to, and whether it has joined the queue.
+  std::optional<api::Id> approached_lift_;
+  bool is_queueing_ = false;
+  // Where the robot last got on, how long ago, and what has gone wrong since.
   Point progress_mark_;
   program::Stopwatch stalled_;
-  int fruitless_detours_ = 0;
-  bool avoid_obstacles_ = false;
-  Polyline tight_gaps_;
-  // Where the robots in the way stood when a way round them was last sought, and whether it could be long.
-  std::pair<Polyline, bool> tried_to_pass_;
+  int fruitless_stops_ = 0;
+  int false_arrivals_ = 0;
+  int refusals_ = 0;
 };
 
 }  // namespace errand::navigation

@@ -1,48 +1,44 @@
 #pragma once
 
-#include <cstdint>
 #include <map>
-#include <string>
-#include <vector>
 
-#include "lib/grid/occupancy_grid.h"
-#include "robot_client/api/floor_map.h"
+#include "lib/grid/tile.h"
+#include "robot_client/api/building.h"
 #include "robot_client/client/robot.h"
 
 namespace errand::navigation {
 
-// What the client knows of the floor that it is on: its shapes, the few tiles of the current leg, still
-// compressed, and the obstacles that its sensors have met and no map shows.
+// What the client knows of the floor that it is on: its doors and limits, the tiles around where it was last
+// blocked, and the obstacles that its sensors have met and no map shows.
 class Surroundings {
  public:
   explicit Surroundings(client::Robot& robot) : robot_(robot) {}
 
-  // Reads the floor again if the robot has changed floors or the world has been edited.
-  void refresh();
-  const site::FloorMap& floor() const { return floor_; }
+  // Read again if the robot has changed floors or the building has been edited.
+  const api::Floor& floor();
 
-  // The cells around a box, occupied where the robot may not be. They grow coarser for a large box, so
-  // that memory stays bounded. The tiles held are then those that meet the box.
-  grid::OccupancyGrid window(const Box& box);
+  // After the driver was blocked on its way along `ahead`: asks what its sensors see, and keeps what is
+  // neither mapped nor a robot that the database knows of. Says whether any of that is new.
+  bool sense(const Polyline& ahead);
+  // Keeps clear of the next piece of `ahead` if the map leaves next to no room on either side of it.
+  std::optional<Point> avoid_tight_gap(const Polyline& ahead);
+  bool avoids_a_gap() const { return !tight_gaps_.empty(); }
 
-  // Keeps the sensed points that the map does not explain. Says whether any of them is new.
-  bool remember(const Polyline& sensed);
-  const Polyline& obstacles() const { return obstacles_; }
-  void forget_obstacles() { obstacles_.clear(); }
+  // What a plan should keep clear of.
+  Polyline obstacles() const;
+  void forget_obstacles();
 
  private:
-  void hold_tiles(const Box& box);
-  grid::OccupancyGrid cells_from_tiles(const grid::Frame& map, const Box& box, double wanted_cell);
+  void hold_tiles(const Polyline& ahead);
+  bool is_mapped(Point point, double within) const;
+  void forget_what_has_gone(const Polyline& sensed);
 
   client::Robot& robot_;
   std::string revision_;
-  site::FloorMap floor_;
-  std::map<int64_t, std::vector<uint8_t>> tiles_;
-  Box covered_;
+  api::Floor floor_;
+  std::map<api::Id, grid::Tile> tiles_;
   Polyline obstacles_;
+  Polyline tight_gaps_;
 };
-
-// Whether every cell within this distance of a point is open.
-bool is_clear(const grid::OccupancyGrid& cells, Point centre, double radius);
 
 }  // namespace errand::navigation

@@ -2,10 +2,13 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cstdio>
 
 #include "lib/base/error.h"
 #include "lib/program/process.h"
+#include "robot_client/tasks/leisure.h"
+#include "robot_client/tasks/task_kinds.h"
 
 namespace errand::client {
 namespace {
@@ -13,100 +16,131 @@ namespace {
 // Notifications make it quicker; behind a pooler there are none.
 constexpr double kPollEvery = 0.5;
 constexpr double kFirstPollAfter = 0.05;
-constexpr double kCheckDriverEvery = 1;
+// A simulator's clock may run many times faster, and its robot is then asked for less often by that clock.
+constexpr double kLongestSimulatedPoll = 4;
+// A task that brings the robot trouble this often in a row is to blame for it.
+constexpr int kMostTroubles = 10;
 
-// Returns why the work failed, if it did. An interruption and a driver's fault pass through.
-std::optional<std::string> failure_of(const std::function<void()>& work) {
+struct Failure {
+  std::string reason;
+  bool is_the_robots_own = false;
+};
+
+// An interruption and a driver's fault pass through.
+std::optional<Failure> failure_of(const std::function<void()>& work) {
   try {
     work();
     return std::nullopt;
   } catch (const TaskFailed& failure) {
-    return failure.what();
+    return Failure{failure.what()};
+  } catch (const RobotTrouble& trouble) {
+    return Failure{trouble.what(), true};
   } catch (const connection::ConnectionLost& lost) {
     throw Interrupted(lost.what());
   } catch (const connection::ServerError& error) {
-    return error.what();
+    return Failure{error.what(), error.sqlstate() == api::kNotThere};
   } catch (const Error& error) {
-    return error.what();
+    return Failure{error.what()};
   }
 }
 
-bool is_handed_over(Robot& robot) {
-  robot.session().beat();
-  return robot.session()
-      .fenced("SELECT errand.hand_over_task($1, $2, $3)",
-              {robot.profile().name, robot.task().id, robot.task().token})
-      .value()
-      .boolean();
-}
+class TaskLoop {
+ public:
+  TaskLoop(Robot& robot, Locomotion& locomotion)
+      : robot_(robot), locomotion_(locomotion), leisure_(robot, locomotion) {}
 
-void carry_out_task(Robot& robot) {
-  Session& session = robot.session();
-  const Task task = robot.task();
-  program::log(fmt::format("task {}: {} claimed", task.id, task.kind));
-  try {
-    const auto handler = robot.behaviour().tasks.find(task.kind);
-    const std::optional<std::string> failure = handler == robot.behaviour().tasks.end()
-                                                   ? "this client does no such tasks"
-                                                   : failure_of(handler->second);
-    if (failure) {
-      robot.halt();
-      if (is_handed_over(robot)) throw Interrupted(*failure + "; it is queued again");
+  void run(bool until_idle) {
+    program::Stopwatch idle;
+    for (double pause = kFirstPollAfter;;
+         pause = std::min(pause * 1.5, robot_.driver_offers("idle") ? kLongestSimulatedPoll : kPollEvery)) {
+      if (session_.claim()) {
+        carry_out_task();
+        idle.restart();
+        pause = kFirstPollAfter;
+        continue;
+      }
+      if (!spend_idle_moment()) continue;
+      if (until_idle && !api::work_may_come(robot_.caller(), idle.seconds())) return;
+      if (robot_.wait(pause, kPollEvery)) leisure_.ask_again();
     }
-    // A fetch has already ended, with its drop.
-    if (failure || task.kind != "fetch") {
-      session.beat();
-      session.write("finish_task", {failure});
-    }
-    fmt::print("task {} {}\n", task.id, failure ? "failed: " + *failure : "done");
-    std::fflush(stdout);
-  } catch (const Interrupted& interruption) {
-    robot.halt();
-    program::log(fmt::format("task {}: stopped, because {}", task.id, interruption.what()));
   }
-  session.forget_task();
-  session.beat();
-}
 
-void spend_idle_moment(Robot& robot) {
-  if (!robot.behaviour().idle) return;
-  try {
-    const std::optional<std::string> failure = failure_of(robot.behaviour().idle);
-    if (!failure) return;
-    program::log(*failure);
-  } catch (const Interrupted& interruption) {
-    program::log(interruption.what());
+ private:
+  void carry_out_task() {
+    const api::Task task = robot_.task();
+    program::log(fmt::format("task {}: {} claimed", task.id, task.kind));
+    try {
+      const std::optional<Failure> failure = failure_of([&] {
+        const auto kind = std::ranges::find(task_kinds(), task.kind,
+                                            [](const TaskKind& each) { return std::string(each.name); });
+        if (kind == task_kinds().end()) throw TaskFailed("this client does no such tasks");
+        leisure_.end();
+        kind->carry_out(robot_, locomotion_);
+      });
+      if (failure) deal_with(*failure);
+      const api::Outcome outcome = api::outcome_of(robot_.caller(), task.id);
+      if (outcome.state == "done" || outcome.state == "failed") {
+        fmt::print("task {} {}\n", task.id,
+                   outcome.state == "done" ? "done" : "failed: " + outcome.reason.value_or(""));
+        std::fflush(stdout);
+      }
+    } catch (const Interrupted& interruption) {
+      robot_.halt();
+      program::log(fmt::format("task {}: stopped, because {}", task.id, interruption.what()));
+    }
+    session_.forget_task();
+    session_.beat();
   }
-  robot.halt();
-}
+
+  void deal_with(const Failure& failure) {
+    robot_.halt();
+    session_.beat();
+    if (failure.is_the_robots_own)
+      troubles_ = std::exchange(troubled_task_, robot_.task().id) == robot_.task().id ? troubles_ + 1 : 1;
+    const bool passes = failure.is_the_robots_own && troubles_ < kMostTroubles;
+    if (!api::hand_over_task(robot_.caller(), passes ? std::optional(failure.reason) : std::nullopt))
+      return api::finish_task(robot_.caller(), failure.reason);
+    session_.forget_task();
+    // Another robot gets the first chance, and this one time to recover.
+    if (passes) robot_.wait(kPollEvery * troubles_);
+    throw Interrupted(failure.reason + "; it is queued again");
+  }
+
+  // False if a task has come meanwhile.
+  bool spend_idle_moment() {
+    try {
+      const std::optional<Failure> failure = failure_of([&] { leisure_.spend_a_moment(); });
+      if (!failure) return true;
+      program::log(failure->reason);
+    } catch (const Interrupted& interruption) {
+      program::log(interruption.what());
+    }
+    robot_.halt();
+    const bool has_task = session_.has_task();
+    session_.forget_task();
+    return !has_task;
+  }
+
+  Robot& robot_;
+  Session& session_ = robot_.session();
+  Locomotion& locomotion_;
+  Leisure leisure_;
+  api::Id troubled_task_ = 0;
+  int troubles_ = 0;
+};
 
 }  // namespace
 
-void run_tasks(Robot& robot, bool until_idle) {
-  Session& session = robot.session();
-  program::Stopwatch idle;
-  program::Stopwatch since_driver_heard;
-  for (double pause = kFirstPollAfter;; pause = std::min(pause * 1.5, kPollEvery)) {
-    if (session.claim()) {
-      carry_out_task(robot);
-      idle.restart();
-      pause = kFirstPollAfter;
-      continue;
-    }
-    spend_idle_moment(robot);
-    if (until_idle &&
-        !robot.db()
-             .query("SELECT errand._work_may_come($1, $2)", {robot.profile().id, idle.seconds()})
-             .value()
-             .boolean()) {
-      return;
-    }
-    if (since_driver_heard.seconds() >= kCheckDriverEvery) {
-      robot.call(protocol::request("wait"));
-      since_driver_heard.restart();
-    }
-    session.wait(pause);
+std::vector<std::string> kinds_of_task_for(const Robot& robot, const Locomotion& locomotion) {
+  std::vector<std::string> names;
+  for (const TaskKind& kind : task_kinds()) {
+    if (kind.can_do(robot, locomotion)) names.emplace_back(kind.name);
   }
+  return names;
+}
+
+void run_tasks(Robot& robot, Locomotion& locomotion, bool until_idle) {
+  TaskLoop(robot, locomotion).run(until_idle);
 }
 
 }  // namespace errand::client

@@ -1,6 +1,6 @@
 -- The rules for everything in the schema: readers get the tables, the views and the functions that are not
--- VOLATILE, and operators get the rest. Sensors and robots are readers that also call some SECURITY DEFINER
--- functions, each granted where it is defined.
+-- VOLATILE, and operators get the rest. Sensors, robots and requesters are readers that also call some SECURITY
+-- DEFINER functions, each granted where it is defined. A device's controller calls one, and reads nothing.
 
 -- The installer's ALTER DEFAULT PRIVILEGES may have opened any of these.
 REVOKE ALL ON SCHEMA errand FROM PUBLIC;
@@ -20,6 +20,7 @@ END
 $$;
 REVOKE ALL ON ALL ROUTINES IN SCHEMA errand FROM PUBLIC;
 
+GRANT USAGE ON SCHEMA errand TO errand_device;
 GRANT SELECT ON ALL TABLES IN SCHEMA errand TO errand_reader;
 GRANT SELECT ON ALL SEQUENCES IN SCHEMA errand TO errand_reader;
 DO $$

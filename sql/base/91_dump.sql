@@ -22,6 +22,6 @@ UPDATE pg_init_privs noted
 SET initprivs = ARRAY(
   SELECT item FROM unnest(initprivs) AS item
   WHERE EXISTS (SELECT FROM aclexplode(ARRAY[item]) WHERE grantee = grantor OR grantee::regrole::text IN
-                  ('errand_reader', 'errand_sensor', 'errand_robot', 'errand_operator')))
+                  ('errand_reader', 'errand_sensor', 'errand_robot', 'errand_operator', 'errand_requester', 'errand_device')))
 FROM pg_depend d JOIN pg_extension e ON e.oid = d.refobjid AND e.extname = 'errand'
 WHERE (d.classid, d.objid, d.deptype) = (noted.classoid, noted.objoid, 'e') AND noted.objsubid = 0;

@@ -10,49 +10,117 @@ CREATE OR REPLACE VIEW _live_sessions AS
 SELECT * FROM robot_session WHERE _is_live(closed, seen_at, lease);
 COMMENT ON VIEW _live_sessions IS 'The sessions whose lease still holds.';
 
+CREATE OR REPLACE VIEW _unserved AS
+SELECT id, lift_id, link_id,
+       CASE WHEN _is_live(seen_at IS NULL, seen_at, lease) THEN 'is out of service: ' || out_of_service
+            ELSE 'does not answer' END AS why
+FROM device WHERE out_of_service IS NOT NULL OR NOT _is_live(seen_at IS NULL, seen_at, lease);
+COMMENT ON VIEW _unserved IS 'The doors and lifts that robots cannot use now, for want of a working controller.';
+
+CREATE OR REPLACE FUNCTION _world_revision() RETURNS bigint
+LANGUAGE sql STABLE PARALLEL SAFE
+RETURN (SELECT coalesce(bit_xor(stamp), 0) FROM revision WHERE scope IN ('places', 'grid'))
+       # (SELECT coalesce(bit_xor(hashint8extended(id, 0)), 0) FROM _unserved);
+COMMENT ON FUNCTION _world_revision IS 'A number that changes whenever a place, link, bar, zone or grid does, or a device''s service.';
+
+CREATE OR REPLACE FUNCTION _has_only_tags(robot_id bigint) RETURNS boolean
+AS 'MODULE_PATHNAME', 'errand_has_only_tags' LANGUAGE c STABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION _has_only_tags IS 'Whether a robot has tags under it and no grid to go by.';
+
+CREATE OR REPLACE FUNCTION _mode_of(robot_id bigint) RETURNS text
+LANGUAGE plpgsql STABLE STRICT PARALLEL SAFE SET search_path FROM CURRENT AS $$
+BEGIN
+  RETURN CASE WHEN EXISTS (SELECT FROM sketch_robot o WHERE o.robot_id = _mode_of.robot_id) THEN 'sketch'
+              WHEN EXISTS (SELECT FROM _live_sessions s WHERE s.robot_id = _mode_of.robot_id AND s.mode = 'tags')
+                   OR _has_only_tags(robot_id) THEN 'tags'
+              ELSE 'map' END;
+END $$;
+COMMENT ON FUNCTION _mode_of IS 'How a robot finds its way: by the map, by tags or by a sketch.';
+
+CREATE OR REPLACE FUNCTION _pace(seconds float8, metres float8) RETURNS float8
+LANGUAGE sql IMMUTABLE PARALLEL SAFE RETURN (seconds + 0.15) / (metres + 0.1);
+COMMENT ON FUNCTION _pace IS 'Seconds a metre, from what a robot has driven lately. Until it has, 1.5.';
+
 CREATE OR REPLACE FUNCTION _wake(robot_id bigint) RETURNS void
 LANGUAGE sql SET search_path FROM CURRENT AS $$
   SELECT pg_notify('errand_robot_' || robot_id, '')
 $$;
 COMMENT ON FUNCTION _wake IS 'Ends the wait of a robot''s client.';
 
+CREATE OR REPLACE FUNCTION _publish(change jsonb) RETURNS void
+LANGUAGE sql SET search_path FROM CURRENT AS $$
+  SELECT pg_notify('errand_events', change::text)
+$$;
+COMMENT ON FUNCTION _publish IS 'Tells other systems of a change.';
+
 CREATE OR REPLACE FUNCTION _requeue(task_id bigint, why text) RETURNS void
 LANGUAGE sql SET search_path FROM CURRENT AS $$
   UPDATE task
   SET state = 'queued', reason = why,
-      stage = CASE WHEN robot_id IS NULL THEN 'start' ELSE stage END,
+      stage = CASE WHEN robot_id IS NULL THEN 'start' WHEN stage = 'awaiting load' THEN 'picking'
+                   WHEN stage = 'awaiting unload' THEN 'carrying' ELSE stage END,
       robot_id = CASE WHEN stage <> 'start' THEN robot_id END,
       object_id = CASE WHEN stage <> 'start' AND robot_id IS NOT NULL THEN object_id END
   WHERE id = task_id AND state = 'running'
 $$;
-COMMENT ON FUNCTION _requeue IS 'Gives a running task back to the queue. Once picking has begun it stays with its robot.';
+COMMENT ON FUNCTION _requeue IS 'Gives a running task back to the queue. Once its load may be on board it stays with its robot.';
 
 CREATE OR REPLACE FUNCTION _give_up_everything(me bigint, why text) RETURNS void
 LANGUAGE sql SET search_path FROM CURRENT AS $$
   SELECT _requeue(id, why) FROM task WHERE robot_id = me AND state = 'running';
   DELETE FROM reservation WHERE robot_id = me;
-  UPDATE robot_session SET lift_id = NULL WHERE robot_id = me AND lift_id IS NOT NULL;
+  DELETE FROM device_request WHERE robot_id = me;
+  UPDATE robot_session SET lift_id = NULL, awaited_lift_id = NULL WHERE robot_id = me AND num_nonnulls(lift_id, awaited_lift_id) > 0;
 $$;
-COMMENT ON FUNCTION _give_up_everything IS 'Takes a robot''s task, reservations and lift from it.';
+COMMENT ON FUNCTION _give_up_everything IS 'Takes a robot''s task, reservations, doors and lift from it.';
 
-CREATE OR REPLACE FUNCTION _renew(robot text, session bigint, OUT me bigint, OUT lapsed boolean)
+-- Without this the kernel keeps the connection of a robot that has driven out of radio range for two hours, and a
+-- login with a connection limit cannot come back.
+CREATE OR REPLACE FUNCTION _watch_connection(lease interval) RETURNS void
 LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+DECLARE
+  silence CONSTANT float8 := least(greatest(0.7 * extract(epoch FROM lease), 3), 600);
 BEGIN
-  me := _acting_robot(robot);
-  SELECT NOT _is_live(s.closed, s.seen_at, s.lease) INTO lapsed
-  FROM robot_session s WHERE s.robot_id = me AND s.number = session AND NOT s.closed
-  FOR NO KEY UPDATE;
+  IF inet_client_addr() IS NOT NULL AND current_setting('tcp_user_timeout') <> round(1000 * silence)::text THEN
+    PERFORM set_config('tcp_user_timeout', round(1000 * silence)::text, false),
+      set_config('tcp_keepalives_idle', ceil(silence / 4)::text, false),
+      set_config('tcp_keepalives_interval', ceil(silence / 12)::text, false);
+  END IF;
+END $$;
+COMMENT ON FUNCTION _watch_connection IS 'Has the server end this connection within the lease if its other end vanishes.';
+
+CREATE OR REPLACE FUNCTION _locked_session(robot text, session bigint) RETURNS robot_session
+LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+DECLARE
+  me bigint := _acting_robot(robot);
+  mine robot_session;
+BEGIN
+  SELECT * INTO mine FROM robot_session s WHERE s.robot_id = me AND s.number = session AND NOT s.closed FOR NO KEY UPDATE;
   IF NOT FOUND THEN
     RAISE object_not_in_prerequisite_state USING
       MESSAGE = format('session %s of robot "%s" is over', session, robot),
       HINT = 'Another client may have started under the same name.';
   END IF;
-  IF lapsed THEN
+  IF NOT _is_live(mine.closed, mine.seen_at, mine.lease) THEN
     PERFORM _give_up_everything(me, format('the lease of %s ran out', robot));
   END IF;
-  UPDATE robot_session SET seen_at = clock_timestamp() WHERE robot_id = me;
+  PERFORM _watch_connection(mine.lease);
+  RETURN mine;
 END $$;
-COMMENT ON FUNCTION _renew IS 'Renews a lease. One that had run out starts afresh, without its task and reservations.';
+COMMENT ON FUNCTION _locked_session IS
+  'A session as it is, for a caller that goes on to renew it. One that had run out loses its task and reservations.';
+
+CREATE OR REPLACE FUNCTION _live_robot(robot text, session bigint) RETURNS bigint
+LANGUAGE plpgsql STABLE SET search_path FROM CURRENT AS $$
+DECLARE
+  me bigint := _acting_robot(robot);
+BEGIN
+  IF NOT EXISTS (SELECT FROM _live_sessions s WHERE s.robot_id = me AND s.number = session) THEN
+    RAISE SQLSTATE 'ER001' USING MESSAGE = format('the lease of robot "%s" has run out', robot);
+  END IF;
+  RETURN me;
+END $$;
+COMMENT ON FUNCTION _live_robot IS 'The id of a robot whose lease holds. Any other is refused.';
 
 CREATE OR REPLACE FUNCTION open_session(robot text, lease_seconds float8 DEFAULT 30, mode text DEFAULT 'map',
                                         kinds text[] DEFAULT '{fetch,goto,patrol}') RETURNS bigint
@@ -68,7 +136,8 @@ BEGIN
   VALUES (me, mode, kinds, make_interval(secs => lease_seconds))
   ON CONFLICT (robot_id) DO UPDATE
   SET number = old.number + 1, mode = excluded.mode, kinds = excluded.kinds, lease = excluded.lease,
-      opened_at = DEFAULT, seen_at = DEFAULT, closed = DEFAULT, fault = NULL, precedence = DEFAULT
+      opened_at = DEFAULT, seen_at = DEFAULT, closed = DEFAULT, fault = NULL, precedence = DEFAULT,
+      unavailable = NULL, battery = NULL, sample_battery = NULL
   RETURNING number INTO session;
   PERFORM _give_up_everything(me, format('the client of %s was restarted', robot));
   DELETE FROM task_refusal WHERE robot_id = me;
@@ -108,61 +177,4 @@ BEGIN
 END $$;
 COMMENT ON FUNCTION report_pose IS 'Records where a robot is.';
 
-CREATE OR REPLACE FUNCTION heartbeat(
-  robot text, session bigint, task bigint DEFAULT NULL, token bigint DEFAULT NULL,
-  floor_id bigint DEFAULT NULL, location geometry DEFAULT NULL, yaw float8 DEFAULT 0,
-  driven geometry DEFAULT NULL, held geometry DEFAULT NULL, precedence bigint DEFAULT NULL,
-  OUT lost text, OUT world_revision text, OUT object_revision text, OUT in_the_way boolean)
-LANGUAGE plpgsql SECURITY DEFINER SET search_path FROM CURRENT AS $$
-DECLARE
-  me bigint;
-  lapsed boolean;
-  mine task;
-BEGIN
-  IF robot IS NULL OR session IS NULL THEN RETURN; END IF;
-  SELECT r.me, r.lapsed INTO me, lapsed FROM _renew(robot, session) r;
-  SELECT * INTO mine FROM task t WHERE t.id = heartbeat.task AND t.robot_id = me AND t.token = heartbeat.token;
-  lost := CASE WHEN lapsed THEN 'the lease ran out'
-               WHEN task IS NULL OR mine.state = 'running' THEN NULL
-               WHEN mine.state = 'cancelled' THEN 'the task was cancelled'
-               ELSE 'the task was taken away' END;
-  world_revision := _world_revision();
-  SELECT ROW(o.place_id, o.robot_id, o.location)::text INTO object_revision FROM object o WHERE o.id = mine.object_id;
-  in_the_way := false;
-  IF floor_id IS NULL OR location IS NULL THEN RETURN; END IF;
-
-  PERFORM _store_pose(me, floor_id, location, yaw);
-  IF mine.id IS NOT NULL AND driven IS NOT NULL THEN
-    INSERT INTO task_path (task_id, kind, floor_id, geom) VALUES (mine.id, 'driven', heartbeat.floor_id, driven);
-  END IF;
-  PERFORM _set_precedence(me, precedence);
-  PERFORM _keep_reserved(me, floor_id, location, CASE WHEN NOT lapsed THEN held END);
-  IF EXISTS (SELECT FROM reservation r WHERE r.floor_id = heartbeat.floor_id AND r.wanted IS NOT NULL) THEN
-    in_the_way := EXISTS (SELECT FROM _neighbours(me, floor_id) n WHERE n.asks_for_room);
-  END IF;
-END $$;
-COMMENT ON FUNCTION heartbeat IS
-  'For a robot''s client: renews its lease, records its pose and the path driven, and shortens its reservation to held. '
-  'lost says why it must stop, and the revisions change when its plan may be stale.';
-
-CREATE OR REPLACE VIEW robot_status AS
-SELECT r.name AS robot,
-       CASE WHEN s.fault IS NOT NULL THEN 'faulty'
-            WHEN s.robot_id IS NULL OR s.closed THEN 'offline'
-            WHEN NOT _is_live(s.closed, s.seen_at, s.lease) THEN 'silent'
-            WHEN t.id IS NULL THEN 'idle'
-            ELSE 'busy' END AS state,
-       t.id AS task, f.name AS floor, p.location, p.yaw, s.seen_at,
-       ARRAY(SELECT o.name FROM object o WHERE o.robot_id = r.id ORDER BY o.name) AS carrying,
-       ARRAY(SELECT other.name FROM reservation w JOIN robot other ON other.id = ANY (w.waits_for)
-             WHERE w.robot_id = r.id ORDER BY other.name) AS waits_for,
-       s.fault
-FROM robot r
-LEFT JOIN robot_session s ON s.robot_id = r.id
-LEFT JOIN task t ON t.robot_id = r.id AND t.state = 'running'
-LEFT JOIN robot_pose p ON p.robot_id = r.id
-LEFT JOIN place f ON f.id = p.floor_id;
-COMMENT ON VIEW robot_status IS
-  'Each robot: offline, idle, busy, silent (past its lease) or faulty; where it is, what it carries and whom it waits for.';
-
-GRANT EXECUTE ON FUNCTION open_session, close_session, report_pose, heartbeat TO errand_robot;
+GRANT EXECUTE ON FUNCTION open_session, close_session, report_pose TO errand_robot;

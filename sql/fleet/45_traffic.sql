@@ -1,30 +1,25 @@
 -- Reservations. A robot drives only along a line that it holds, and lines held by two robots keep a gap.
--- docs/fleet.md says why this cannot deadlock.
+-- That alone keeps robots apart. Booked ways decide who gets which line when.
 
--- Between two robots' bodies: each may stray 0.1 m from its line.
-CREATE OR REPLACE FUNCTION _traffic_gap() RETURNS float8 LANGUAGE sql IMMUTABLE PARALLEL SAFE RETURN 0.2;
-COMMENT ON FUNCTION _traffic_gap IS 'Metres that reservations keep between two robots.';
+CREATE OR REPLACE FUNCTION _in_the_way_of(me bigint, on_floor bigint, leg geometry) RETURNS bigint[]
+AS 'MODULE_PATHNAME', 'errand_in_the_way_of' LANGUAGE c STABLE STRICT SET search_path FROM CURRENT;
+COMMENT ON FUNCTION _in_the_way_of IS 'The robots that keep a leg from being granted.';
 
-CREATE OR REPLACE FUNCTION _neighbours(me bigint, on_floor bigint)
-RETURNS TABLE (robot_id bigint, name text, keep_off float8, held geometry, wanted geometry, precedence bigint,
-               goes_first boolean, asks_for_room boolean)
-LANGUAGE plpgsql STABLE ROWS 10 SET search_path FROM CURRENT AS $$
+CREATE OR REPLACE FUNCTION _is_asked_for_room(me bigint, on_floor bigint) RETURNS boolean
+AS 'MODULE_PATHNAME', 'errand_is_asked_for_room' LANGUAGE c STABLE STRICT SET search_path FROM CURRENT;
+COMMENT ON FUNCTION _is_asked_for_room IS 'Whether a robot stands on a line that one with precedence is waiting for.';
+
+CREATE OR REPLACE FUNCTION _lock_traffic(place_id bigint) RETURNS void
+LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 BEGIN
-  RETURN QUERY
-  SELECT r.id, r.name, apart, way.held::geometry, way.wanted::geometry, s.precedence, first,
-         first AND coalesce(ST_DWithin(way.wanted, my_way.held, apart + 0.01), false)
-  FROM robot myself
-  JOIN robot_session my_session ON my_session.robot_id = myself.id
-  LEFT JOIN reservation my_way ON my_way.robot_id = myself.id AND my_way.floor_id = on_floor
-  JOIN reservation way ON way.floor_id = on_floor AND way.robot_id <> myself.id
-  JOIN _live_sessions s ON s.robot_id = way.robot_id
-  JOIN robot r ON r.id = way.robot_id,
-  LATERAL (SELECT r.radius + myself.radius + _traffic_gap(),
-                  (s.precedence, r.id) < (my_session.precedence, myself.id)) pair (apart, first)
-  WHERE myself.id = me;
+  -- An older snapshot would miss the reservation that was made while this call waited for the lock.
+  IF current_setting('transaction_isolation') <> 'read committed' THEN
+    RAISE object_not_in_prerequisite_state USING MESSAGE = 'reservations need READ COMMITTED isolation',
+      HINT = 'Set default_transaction_isolation for the robots'' logins with ALTER ROLE.';
+  END IF;
+  PERFORM pg_advisory_xact_lock('reservation'::regclass::oid::integer, hashint8(place_id));
 END $$;
-COMMENT ON FUNCTION _neighbours IS
-  'The other robots on a floor: how far to keep from their lines, who goes first, and who needs this robot to move.';
+COMMENT ON FUNCTION _lock_traffic IS 'Makes the robots of one floor, or at one lift, take turns until the transaction ends.';
 
 CREATE OR REPLACE FUNCTION _set_precedence(me bigint, value bigint) RETURNS void
 LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
@@ -52,23 +47,6 @@ BEGIN
 END $$;
 COMMENT ON FUNCTION _keep_reserved IS 'Shortens a reservation to what lies ahead, or to the spot where the robot stands.';
 
-CREATE OR REPLACE FUNCTION _in_the_way_of(me bigint, on_floor bigint, leg geometry) RETURNS bigint[]
-LANGUAGE plpgsql STABLE SET search_path FROM CURRENT AS $$
-DECLARE
-  landing CONSTANT boolean := on_floor IS DISTINCT FROM (SELECT floor_id FROM robot_pose WHERE robot_id = me);
-BEGIN
-  RETURN ARRAY(
-    WITH others AS MATERIALIZED (SELECT * FROM _neighbours(me, on_floor))
-    SELECT o.robot_id FROM others o
-    -- Robots that already stand within the gap may move as long as they come hardly any closer.
-    WHERE ST_DWithin(leg, o.held, o.keep_off)
-      AND (landing OR ST_Distance(leg, o.held) < ST_Distance(ST_StartPoint(leg), o.held) - 0.05)
-    -- Nobody enters a way that a robot with precedence is waiting for, and who is on it must leave it.
-    OR o.goes_first AND ST_DWithin(
-      CASE WHEN EXISTS (SELECT FROM others WHERE asks_for_room) THEN ST_EndPoint(leg) ELSE leg END, o.wanted, o.keep_off));
-END $$;
-COMMENT ON FUNCTION _in_the_way_of IS 'The robots that keep a leg from being granted.';
-
 CREATE OR REPLACE FUNCTION _shaft_of(lift_id bigint) RETURNS bigint
 LANGUAGE sql STABLE STRICT SET search_path FROM CURRENT SET jit = off AS $$
   WITH RECURSIVE shaft (id, is_lift) AS (
@@ -84,11 +62,40 @@ $$;
 COMMENT ON FUNCTION _shaft_of IS
   'One id for all the ends of a way between floors: lifts that are linked to each other, or the rooms that a ramp joins.';
 
+CREATE OR REPLACE FUNCTION _rider_of(shaft bigint, me bigint) RETURNS bigint
+LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+BEGIN
+  PERFORM _lock_traffic(shaft);
+  RETURN (SELECT l.robot_id FROM _live_sessions l WHERE l.lift_id = shaft AND l.robot_id <> me LIMIT 1);
+END $$;
+COMMENT ON FUNCTION _rider_of IS 'Locks a lift, and returns the other robot that holds it.';
+
+CREATE OR REPLACE FUNCTION reserve_lift(robot text, session bigint, lift_id bigint) RETURNS bigint
+LANGUAGE plpgsql STRICT SECURITY DEFINER SET search_path FROM CURRENT AS $$
+DECLARE
+  me bigint := _live_robot(robot, session);
+  shaft bigint := _shaft_of(lift_id);
+  mine robot_session;
+  ahead bigint;
+BEGIN
+  UPDATE robot_session s SET awaited_lift_id = shaft,
+    awaited_since = CASE WHEN s.awaited_lift_id = shaft THEN s.awaited_since ELSE clock_timestamp() END
+  WHERE s.robot_id = me RETURNING * INTO mine;
+  ahead := coalesce(_rider_of(shaft, me), (
+    SELECT l.robot_id FROM _live_sessions l
+    WHERE l.awaited_lift_id = shaft AND l.awaited_since < mine.awaited_since AND mine.lift_id IS DISTINCT FROM shaft
+    ORDER BY l.awaited_since LIMIT 1));
+  UPDATE robot_session SET lift_id = shaft, awaited_lift_id = NULL WHERE robot_id = me AND ahead IS NULL;
+  RETURN coalesce(ahead, me);
+END $$;
+COMMENT ON FUNCTION reserve_lift IS
+  'For a robot''s client: queues for a lift, which holds one robot. Returns the robot whose turn it is; once that is this '
+  'one, it holds the lift until release_way.';
+
 CREATE OR REPLACE FUNCTION reserve_way(robot text, session bigint, floor_id bigint, leg geometry, precedence bigint,
                                        wanted geometry DEFAULT NULL, lift_id bigint DEFAULT NULL) RETURNS bigint[]
 LANGUAGE plpgsql SECURITY DEFINER SET search_path FROM CURRENT AS $$
 DECLARE
-  locks CONSTANT integer := 'reservation'::regclass::oid::integer;
   me bigint;
   rider bigint;
   blockers bigint[];
@@ -97,24 +104,15 @@ BEGIN
   IF GeometryType(leg) <> 'LINESTRING' OR NOT _is_floor_geometry(leg) OR NOT _is_floor_geometry(wanted) THEN
     RAISE invalid_parameter_value USING MESSAGE = 'a leg must be a finite line';
   END IF;
-  -- An older snapshot would miss the reservation that was made while this call waited for the lock.
-  IF current_setting('transaction_isolation') <> 'read committed' THEN
-    RAISE object_not_in_prerequisite_state USING MESSAGE = 'reservations need READ COMMITTED isolation',
-      HINT = 'Set default_transaction_isolation for the robots'' logins with ALTER ROLE.';
-  END IF;
-  me := _acting_robot(robot);
-  IF NOT EXISTS (SELECT FROM _live_sessions s WHERE s.robot_id = me AND s.number = session) THEN
-    RAISE SQLSTATE 'ER001' USING MESSAGE = format('the lease of robot "%s" has run out', robot);
-  END IF;
+  me := _live_robot(robot, session);
   PERFORM _set_precedence(me, precedence);
 
-  PERFORM pg_advisory_xact_lock(locks, hashint8(floor_id));
+  PERFORM _lock_traffic(floor_id);
   blockers := _in_the_way_of(me, floor_id, leg);
   IF lift_id IS NOT NULL THEN
     lift_id := _shaft_of(lift_id);
-    PERFORM pg_advisory_xact_lock(locks, hashint8(lift_id));
-    SELECT l.robot_id INTO rider FROM _live_sessions l WHERE l.lift_id = reserve_way.lift_id AND l.robot_id <> me;
-    IF FOUND THEN
+    rider := _rider_of(lift_id, me);
+    IF rider IS NOT NULL THEN
       blockers := blockers || rider;
       -- Clearing the way to a lift that is taken would help nobody.
       wanted := NULL;
@@ -131,11 +129,12 @@ BEGIN
     WHERE r.robot_id = me AND r.floor_id = reserve_way.floor_id
       AND (r.wanted, r.waits_for) IS DISTINCT FROM (reserve_way.wanted, blockers);
     IF FOUND AND wanted IS NOT NULL THEN
-      PERFORM _wake(n.robot_id) FROM _neighbours(me, floor_id) n WHERE ST_DWithin(n.held, reserve_way.wanted, n.keep_off);
+      PERFORM _wake(blocker) FROM unnest(blockers) blocker;
     END IF;
     RETURN blockers;
   END IF;
 
+  DELETE FROM way w WHERE w.robot_id = me AND w.floor_id = reserve_way.floor_id;
   INSERT INTO reservation (robot_id, floor_id, held) VALUES (me, floor_id, leg)
   ON CONFLICT ON CONSTRAINT reservation_pkey DO UPDATE SET held = excluded.held, wanted = NULL, waits_for = '{}';
   UPDATE robot_session s SET lift_id = reserve_way.lift_id WHERE s.robot_id = me AND reserve_way.lift_id IS NOT NULL;
@@ -151,7 +150,8 @@ DECLARE
   me bigint := _acting_robot(robot);
 BEGIN
   IF NOT EXISTS (SELECT FROM robot_session WHERE robot_id = me AND number = session) THEN RETURN; END IF;
-  UPDATE robot_session SET lift_id = NULL WHERE robot_id = me AND lift_id IS NOT NULL AND NOT keep_lift;
+  UPDATE robot_session SET lift_id = CASE WHEN keep_lift THEN lift_id END, awaited_lift_id = NULL
+  WHERE robot_id = me AND (lift_id IS NOT NULL AND NOT keep_lift OR awaited_lift_id IS NOT NULL);
   PERFORM _wake(robot_id) FROM reservation WHERE me = ANY (waits_for);
   DELETE FROM reservation WHERE robot_id = me AND floor_id <> (SELECT p.floor_id FROM robot_pose p WHERE p.robot_id = me);
   UPDATE reservation SET wanted = NULL, waits_for = '{}' WHERE robot_id = me AND waits_for <> '{}';
@@ -159,4 +159,19 @@ END $$;
 COMMENT ON FUNCTION release_way IS
   'For a robot''s client: withdraws what it was waiting for, and gives up its lift and what it holds on other floors.';
 
-GRANT EXECUTE ON FUNCTION reserve_way, release_way TO errand_robot;
+CREATE OR REPLACE FUNCTION _note_waiting() RETURNS trigger
+LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+BEGIN
+  NEW.waiting_since := CASE WHEN NEW.waits_for <> '{}' THEN clock_timestamp() END;
+  INSERT INTO traffic_wait AS total (floor_id, x, y, waited)
+  SELECT OLD.floor_id, floor(ST_X(at)), floor(ST_Y(at)), clock_timestamp() - OLD.waiting_since
+  FROM ST_StartPoint(OLD.held) at WHERE OLD.waiting_since IS NOT NULL
+  ON CONFLICT (floor_id, x, y) DO UPDATE SET waited = total.waited + excluded.waited, waits = total.waits + 1;
+  RETURN NEW;
+END $$;
+COMMENT ON FUNCTION _note_waiting IS 'Adds up how long robots stand waiting in each square metre.';
+
+CREATE OR REPLACE TRIGGER note_waiting BEFORE UPDATE OF waits_for ON reservation
+FOR EACH ROW WHEN ((OLD.waits_for = '{}') <> (NEW.waits_for = '{}')) EXECUTE FUNCTION _note_waiting();
+
+GRANT EXECUTE ON FUNCTION reserve_lift, reserve_way, release_way TO errand_robot;

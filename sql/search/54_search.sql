@@ -6,40 +6,26 @@ RETURNS TABLE (seq integer, object_id bigint, place_id bigint, geom geometry, ch
 AS 'MODULE_PATHNAME', 'errand_plan_search' LANGUAGE c STABLE PARALLEL SAFE ROWS 40;
 COMMENT ON FUNCTION _search_tour IS 'The spots of a search in their order. Those on the floor are rectangles.';
 
-CREATE OR REPLACE FUNCTION _plan_search(robot_id bigint, object_ids bigint[], by_tags boolean, most_spots integer DEFAULT NULL)
-RETURNS TABLE (seq integer, object_id bigint, place_id bigint, geom geometry, chance float8, visit integer, area geometry,
-               agg_cost float8, floor_id bigint)
-LANGUAGE sql STABLE PARALLEL SAFE ROWS 40 SET search_path FROM CURRENT SET jit = off AS $$
-  SELECT s.seq, s.object_id, s.place_id, s.geom, s.chance, s.visit,
-    coalesce((SELECT ST_CollectionExtract(ST_Intersection(s.area, p.footprint), 3) FROM place p
-              WHERE p.id = s.place_id AND p.kind <> 'furniture' AND ST_Dimension(p.footprint) = 2), s.area),
-    s.agg_cost, s.floor_id
-  FROM _search_tour(robot_id, object_ids, by_tags, most_spots) s
-$$;
-COMMENT ON FUNCTION _plan_search IS 'plan_search by ids.';
-
-CREATE OR REPLACE FUNCTION _searches_by_tags(robot_id bigint) RETURNS boolean
-LANGUAGE sql STABLE STRICT SET search_path FROM CURRENT AS $$
-  SELECT coalesce((SELECT s.mode = 'tags' FROM _live_sessions s WHERE s.robot_id = $1), _drives_by_tags($1))
-$$;
-COMMENT ON FUNCTION _searches_by_tags IS 'Whether a robot''s client drives by tags or, if none is running, would.';
-
 CREATE OR REPLACE FUNCTION plan_search(robot text, objects text[], most_spots integer DEFAULT NULL)
 RETURNS TABLE (seq integer, object text, place text, geom geometry, chance float8, visit integer, area geometry,
-               agg_cost float8, floor text)
+               agg_cost float8, floor text, place_id bigint, floor_id bigint)
 LANGUAGE sql STABLE ROWS 40 SET search_path FROM CURRENT SET jit = off AS $$
-  SELECT s.seq, (SELECT name FROM object WHERE id = s.object_id), (SELECT name FROM place WHERE id = s.place_id),
-    s.geom, s.chance, s.visit, s.area, s.agg_cost, (SELECT name FROM place WHERE id = s.floor_id)
+  SELECT s.seq, (SELECT name FROM object WHERE id = s.object_id), p.name, s.geom, s.chance, s.visit,
+    CASE WHEN p.kind <> 'furniture' AND ST_Dimension(p.footprint) = 2
+         THEN ST_CollectionExtract(ST_Intersection(s.area, p.footprint), 3) ELSE s.area END,
+    s.agg_cost, (SELECT name FROM place WHERE id = s.floor_id), s.place_id, s.floor_id
   FROM _robot_id(robot) me,
-    _plan_search(me, ARRAY(SELECT DISTINCT id FROM unnest(objects) name, unnest(_object_ids(name)) id),
-                 _searches_by_tags(me), most_spots) s
+    _search_tour(me, ARRAY(SELECT DISTINCT id FROM unnest(objects) name, unnest(_object_ids(name)) id),
+                 _mode_of(me) = 'tags', most_spots) s
+  LEFT JOIN place p ON p.id = s.place_id
   ORDER BY s.seq
 $$;
 COMMENT ON FUNCTION plan_search IS 'The spots where a robot should look for objects, given by name or tag, in the order of least expected distance. A spot has a row for each object that may be there, with the same visit. area is what to sweep, and agg_cost the metres until it is swept.';
 
 CREATE OR REPLACE FUNCTION request_search(object text, robot text DEFAULT NULL, priority integer DEFAULT 0,
-                                          key text DEFAULT NULL) RETURNS bigint
-LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+                                          key text DEFAULT NULL, due timestamptz DEFAULT NULL,
+                                          not_before timestamptz DEFAULT NULL) RETURNS bigint
+LANGUAGE plpgsql SECURITY DEFINER SET search_path FROM CURRENT AS $$
 DECLARE
   meant bigint[] := _object_ids(object);
 BEGIN
@@ -50,12 +36,12 @@ BEGIN
     RAISE object_not_in_prerequisite_state USING MESSAGE = format('"%s" has no tag to search for', object),
       HINT = 'Set errand.object.tag.';
   END IF;
-  RETURN _add_task('search', object, NULL, robot, priority, key);
+  RETURN _add_task('search', object, NULL, robot, priority, key, due, not_before);
 END
 $$;
 COMMENT ON FUNCTION request_search IS 'Has a robot look for an object, given by name or tag, and returns the task''s id. Of several with that name it looks for a missing one first.';
 
-CREATE OR REPLACE FUNCTION _quote_search(task, robot_id bigint, objects bigint[]) RETURNS quote
+CREATE OR REPLACE FUNCTION _price_search(robot_id bigint, objects bigint[], OUT cost float8, OUT object_id bigint, OUT reason text)
 LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off AS $$
   SELECT tour.cost, sought.id, CASE
     WHEN sought.id IS NULL THEN 'its object has no tag to search for'
@@ -67,10 +53,10 @@ LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off AS $$
              ORDER BY NOT o.missing, o.robot_id IS NOT NULL, o.id LIMIT 1) sought ON true,
   -- A robot that can get to only an unlikely corner must not underbid one that can search it all.
   LATERAL (SELECT sum(s.chance * s.agg_cost) + 1000 * (1 - sum(s.chance)) AS cost
-           FROM _search_tour(me.id, array_remove(ARRAY[sought.id], NULL), _searches_by_tags(me.id), 8) s) tour
-  WHERE me.id = _quote_search.robot_id
+           FROM _search_tour(me.id, array_remove(ARRAY[sought.id], NULL), _mode_of(me.id) = 'tags', 8) s) tour
+  WHERE me.id = _price_search.robot_id
 $$;
-COMMENT ON FUNCTION _quote_search IS 'Prices a search by the expected distance over its likeliest spots.';
+COMMENT ON FUNCTION _price_search IS 'Prices a search by the expected distance over its likeliest spots.';
 
 CREATE OR REPLACE FUNCTION _checked_look(location geometry) RETURNS geometry
 LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE SET search_path FROM CURRENT AS $$
@@ -174,5 +160,6 @@ END
 $$;
 COMMENT ON FUNCTION record_reading IS 'For a robot''s client: it has located a tag to within error metres. A tag of no object, or of one on board a robot, is ignored.';
 
+GRANT EXECUTE ON FUNCTION request_search TO errand_requester;
 GRANT EXECUTE ON FUNCTION report_vain_look TO errand_sensor;
 GRANT EXECUTE ON FUNCTION record_vain_look, record_missing, record_reading TO errand_robot;

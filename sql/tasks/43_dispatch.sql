@@ -1,92 +1,44 @@
--- Handing tasks out. There is no dispatcher process: a robot that asks for work dispatches for all.
+-- The order in which tasks are handed out. There is no dispatcher process: a robot that asks for work dispatches for all.
 
-CREATE OR REPLACE FUNCTION _may_take(task task, robot_id bigint, revision text) RETURNS boolean
-LANGUAGE plpgsql STABLE SET search_path FROM CURRENT AS $$
-BEGIN
-  -- Robots and objects move without changing the revision, so a refusal also grows old.
-  RETURN coalesce(task.robot_id, task.requested_robot_id, robot_id) = robot_id AND NOT EXISTS (
-    SELECT FROM task_refusal r
-    WHERE r.task_id = task.id AND r.robot_id = _may_take.robot_id AND r.revision = _may_take.revision
-      AND r.at > statement_timestamp() - interval '30 s');
-END $$;
-COMMENT ON FUNCTION _may_take IS 'Whether a queued task is open to a robot that has not refused it lately.';
-
-CREATE OR REPLACE FUNCTION _nearest_first(task task, objects bigint[], robots bigint[]) RETURNS SETOF bigint
-LANGUAGE plpgsql STABLE SET search_path FROM CURRENT AS $$
-DECLARE
-  goal record;
-BEGIN
-  IF cardinality(robots) <= 1 THEN
-    RETURN QUERY SELECT unnest(robots);
-    RETURN;
-  END IF;
-  SELECT s.floor_id, s.footprint INTO goal FROM place_shapes s
-  WHERE s.id = coalesce((SELECT place_id FROM object WHERE id = objects[1]), task.place_id,
-                        (task.details #>> '{places,0}')::bigint);
-  RETURN QUERY
-  SELECT r.id FROM unnest(robots) r (id) LEFT JOIN robot_pose p ON p.robot_id = r.id
-  ORDER BY p.floor_id IS DISTINCT FROM goal.floor_id, ST_Distance(p.location, goal.footprint), r.id;
-END $$;
-COMMENT ON FUNCTION _nearest_first IS 'Robots by their distance, in a straight line, from where a task begins.';
-
-CREATE OR REPLACE FUNCTION _assign(waiting task, idle bigint[], revision text) RETURNS bigint
-LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
-DECLARE
-  most_offers CONSTANT integer := 16;
-  existing bigint[] := ARRAY(
-    SELECT id FROM object
-    WHERE id = ANY (CASE WHEN waiting.stage = 'start' THEN waiting.candidates ELSE ARRAY[waiting.object_id] END));
-  free bigint[] := ARRAY(
-    SELECT o FROM unnest(existing) o
-    WHERE NOT EXISTS (SELECT FROM task t WHERE t.object_id = o AND t.state IN ('queued', 'running') AND t.id <> waiting.id)
-    ORDER BY o);
-  bidders bigint[] := ARRAY(SELECT r FROM unnest(idle) r WHERE _may_take(waiting, r, revision));
-  bidder bigint;
-  winner bigint;
-  offers integer := 0;
-  offer quote;
-  best quote;
-  why text;
-BEGIN
-  IF waiting.object IS NOT NULL AND existing = '{}' THEN
-    UPDATE task SET state = 'failed', reason = format('%s has been deleted', object) WHERE id = waiting.id;
-    RETURN NULL;
-  END IF;
-  IF bidders = '{}' OR (existing <> '{}' AND free = '{}') THEN RETURN NULL; END IF;
-
-  FOR bidder IN SELECT _nearest_first(waiting, free, bidders) LOOP
-    offer := _quote(waiting, bidder, free);
-    IF offer.cost IS NULL THEN
-      why := coalesce(why, offer.reason);
-      INSERT INTO task_refusal (task_id, robot_id, revision, reason) VALUES (waiting.id, bidder, revision, offer.reason)
-      ON CONFLICT (task_id, robot_id) DO UPDATE SET revision = excluded.revision, reason = excluded.reason, at = DEFAULT;
-      CONTINUE;
-    END IF;
-    IF winner IS NULL OR offer.cost < best.cost THEN
-      best := offer;
-      winner := bidder;
-    END IF;
-    offers := offers + 1;
-    EXIT WHEN offers = most_offers;
-  END LOOP;
-
-  IF winner IS NOT NULL THEN
-    UPDATE task SET state = 'running', robot_id = winner, object_id = best.object_id, token = token + 1, reason = NULL
-    WHERE id = waiting.id;
-    RETURN winner;
-  END IF;
-  -- It is impossible only if no busy or absent robot could do it either.
-  FOR bidder IN SELECT id FROM robot WHERE _may_take(waiting, id, revision) LOOP
-    IF (_quote(waiting, bidder, free)).cost IS NOT NULL THEN
-      UPDATE task SET reason = 'waiting for a robot that can do it: ' || why WHERE id = waiting.id;
-      RETURN NULL;
-    END IF;
-  END LOOP;
-  UPDATE task SET state = 'failed', reason = why WHERE id = waiting.id AND free = existing;
-  RETURN NULL;
-END $$;
-COMMENT ON FUNCTION _assign IS
-  'Gives a task to the idle robot that can do it at least cost and returns that robot; fails it if no robot at all can.';
+CREATE OR REPLACE FUNCTION _queue(idle bigint[]) RETURNS TABLE (task task, pool bigint, is_urgent boolean)
+LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off AS $$
+  WITH recent AS (
+    SELECT ended_at - started_at AS took FROM task WHERE state = 'done' AND started_at IS NOT NULL
+      AND EXISTS (SELECT FROM task WHERE state = 'queued' AND due IS NOT NULL) ORDER BY id DESC LIMIT 40
+  ), usual AS MATERIALIZED (
+    -- A task is in time if it starts a long task's time before it is due, and as long again as a robot takes to come free.
+    SELECT coalesce(avg(took), '2 min') AS duration,
+           coalesce(avg(took) + percentile_disc(0.9) WITHIN GROUP (ORDER BY took), '5 min') AS lead,
+           greatest((SELECT count(*) FROM _live_sessions WHERE EXISTS (SELECT FROM task WHERE state = 'queued' AND due IS NOT NULL)), 1) AS robots
+    FROM recent
+  ), waiting AS (
+    SELECT t AS task, t.id, t.priority, t.due, t.due - statement_timestamp() AS slack,
+           row_number() OVER (ORDER BY t.priority DESC, t.due NULLS LAST, t.id) AS turn_by_due,
+           -- Tasks for the same object keep their order.
+           t.candidates <> '{}' AND row_number() OVER (PARTITION BY t.candidates ORDER BY t.priority DESC, t.id) > cardinality(t.candidates) AS follows
+    FROM task t WHERE t.state = 'queued' AND t.stage = 'start' AND (t.not_before > statement_timestamp()) IS NOT TRUE
+  ), judged AS (
+    SELECT w.*, CASE
+      WHEN w.due IS NULL OR w.follows OR w.slack < '0' THEN 'in turn'
+      WHEN w.slack < u.lead THEN 'urgent'
+      -- What is due before it would take most of its time, and so that must be done first too.
+      WHEN bool_or(w.slack < u.lead + u.duration * 1.5 * w.turn_by_due / u.robots)
+           OVER (PARTITION BY w.priority ORDER BY w.due DESC NULLS LAST, w.id DESC) THEN 'pressed'
+      ELSE 'free' END AS class,
+      -- Nothing of its priority overtakes a task that has waited this long in its turn.
+      (w.task).requested_at < statement_timestamp() - interval '1 hour' AS is_old
+    FROM waiting w, usual u
+  ), ordered AS (
+    SELECT *, row_number() OVER (ORDER BY priority DESC, (class = 'in turn' AND is_old) DESC, class = 'urgent' DESC, class = 'pressed' DESC,
+                                          CASE class WHEN 'urgent' THEN due END, id) AS seq
+    FROM judged WHERE coalesce((task).requested_robot_id, idle[1]) = ANY (idle)
+  )
+  SELECT task, CASE WHEN class IN ('pressed', 'free') THEN seq - row_number() OVER (PARTITION BY priority, class ORDER BY seq) END,
+         class = 'urgent' OR priority > 0 OR slack < '0' IS TRUE
+  FROM ordered ORDER BY seq
+$$;
+COMMENT ON FUNCTION _queue IS
+  'The tasks that these robots could begin, in the order of their turn. A run of tasks that can all wait shares a number in pool.';
 
 CREATE OR REPLACE FUNCTION _dispatch() RETURNS void
 LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
@@ -94,7 +46,9 @@ DECLARE
   started CONSTANT timestamptz := clock_timestamp();
   revision text;
   idle bigint[];
-  waiting task;
+  recharging bigint[];
+  turn record;
+  taken bigint;
 BEGIN
   -- This reads every lease, so beyond 32 robots only some polls do it, or the cost would be quadratic.
   IF random() * (SELECT reltuples FROM pg_class WHERE oid = 'robot_session'::regclass) < 32 THEN
@@ -104,21 +58,40 @@ BEGIN
           WHERE state = 'running' AND NOT EXISTS (SELECT FROM _live_sessions s WHERE s.robot_id = t.robot_id)
           FOR NO KEY UPDATE SKIP LOCKED) t;
   END IF;
-  IF NOT EXISTS (SELECT FROM task WHERE state = 'queued') THEN RETURN; END IF;
+  IF NOT EXISTS (SELECT FROM task WHERE state = 'queued') OR EXISTS (SELECT FROM alarm) THEN RETURN; END IF;
   revision := _world_revision();
 
   -- An idle client asks for work twice a second, so one that has not for longer is not to be counted on.
-  idle := ARRAY(SELECT s.robot_id FROM _live_sessions s
-                WHERE s.kinds <> '{}' AND s.seen_at > started - interval '2 s'
-                  AND NOT EXISTS (SELECT FROM task t WHERE t.robot_id = s.robot_id AND t.state = 'running'));
-  FOR waiting IN SELECT * FROM task t WHERE state = 'queued' AND coalesce(robot_id, requested_robot_id, idle[1]) = ANY (idle)
-                 ORDER BY stage = 'start', priority DESC, id LOOP
-    CONTINUE WHEN NOT EXISTS (SELECT FROM unnest(idle) r WHERE _may_take(waiting, r, revision));
-    SELECT * INTO waiting FROM task WHERE id = waiting.id AND state = 'queued' FOR NO KEY UPDATE SKIP LOCKED;
-    CONTINUE WHEN NOT FOUND;
-    idle := array_remove(idle, _assign(waiting, idle, revision));
+  SELECT coalesce(array_agg(s.robot_id) FILTER (WHERE NOT s.recharging), '{}'), coalesce(array_agg(s.robot_id) FILTER (WHERE s.recharging), '{}')
+  INTO idle, recharging FROM _live_sessions s JOIN robot r ON r.id = s.robot_id
+  WHERE s.kinds <> '{}' AND s.seen_at > started - interval '2 s' AND s.unavailable IS NULL AND NOT r.paused
+    AND NOT EXISTS (SELECT FROM task t WHERE t.robot_id = s.robot_id AND t.state = 'running');
+
+  -- What is on board comes first.
+  FOR turn IN SELECT t AS task FROM task t WHERE state = 'queued' AND stage <> 'start' AND (robot_id = ANY (idle || recharging) OR robot_id IS NULL)
+              ORDER BY priority DESC, id LOOP
+    CONTINUE WHEN (turn.task).robot_id <> ALL (idle || recharging);
+    taken := CASE WHEN _rides_along(turn.task) THEN _serve_loads((turn.task).robot_id, revision) END;
+    taken := coalesce(taken, _assign(turn.task, idle || recharging, revision));
+    idle := array_remove(idle, taken);
+    recharging := array_remove(recharging, taken);
+  END LOOP;
+  IF idle || recharging = '{}' THEN RETURN; END IF;
+
+  FOR turn IN
+    SELECT (array_agg(q.task))[1] AS task, bool_or(q.is_urgent) AS is_urgent, array_agg((q.task).id) FILTER (WHERE q.pool IS NOT NULL) AS pool
+    FROM _queue(idle || recharging) WITH ORDINALITY q (task, pool, is_urgent, seq) GROUP BY coalesce(q.pool, -q.seq) ORDER BY min(q.seq)
+  LOOP
+    IF turn.pool IS NOT NULL AND idle <> '{}' THEN
+      idle := _match(turn.pool, idle, revision);
+    ELSIF turn.pool IS NULL AND (idle <> '{}' OR turn.is_urgent) THEN
+      taken := _assign(turn.task, idle || CASE WHEN turn.is_urgent THEN recharging END, revision);
+      idle := array_remove(idle, taken);
+      recharging := array_remove(recharging, taken);
+    END IF;
     -- The caller has a lease to renew. The next call goes on from here.
-    EXIT WHEN idle = '{}' OR clock_timestamp() > started + interval '0.3 s';
+    EXIT WHEN idle || recharging = '{}' OR clock_timestamp() > started + interval '0.3 s' AND taken IS NOT NULL
+           OR clock_timestamp() > started + interval '1 s';
   END LOOP;
 END $$;
 COMMENT ON FUNCTION _dispatch IS 'Takes tasks back from silent robots, and hands queued ones to idle robots by priority.';
@@ -128,42 +101,47 @@ RETURNS TABLE (id bigint, token bigint, kind text, stage text, object_id bigint,
                details jsonb)
 LANGUAGE plpgsql STRICT SECURITY DEFINER SET search_path FROM CURRENT AS $$
 DECLARE
-  me bigint := (_renew(robot, session)).me;
+  mine robot_session := _locked_session(robot, session);
   -- When a fleet starts, the first client to connect must not take what is nearer to the others.
-  others_may_be_starting boolean := (
-    SELECT CASE WHEN s.opened_at < clock_timestamp() - interval '0.5 s' THEN false
-           ELSE EXISTS (SELECT FROM robot r WHERE NOT EXISTS (SELECT FROM _live_sessions l WHERE l.robot_id = r.id)) END
-    FROM robot_session s WHERE s.robot_id = me);
+  others_may_be_starting boolean := mine.opened_at > clock_timestamp() - interval '0.5 s'
+    AND EXISTS (SELECT FROM robot r WHERE r.id <> mine.robot_id AND NOT EXISTS (SELECT FROM _live_sessions l WHERE l.robot_id = r.id));
+  held task;
 BEGIN
-  IF NOT others_may_be_starting AND NOT EXISTS (SELECT FROM task t WHERE t.robot_id = me AND t.state = 'running') THEN
-    IF pg_try_advisory_xact_lock('task'::regclass::oid::integer, 0) THEN
-      PERFORM _dispatch();
-      IF clock_timestamp() > statement_timestamp() + interval '10 ms' THEN
-        UPDATE robot_session SET seen_at = clock_timestamp() WHERE robot_id = me;
-      END IF;
+  UPDATE robot_session SET seen_at = clock_timestamp() WHERE robot_id = mine.robot_id;
+  SELECT * INTO held FROM task t WHERE t.robot_id = mine.robot_id AND t.state = 'running';
+  IF NOT FOUND AND NOT others_may_be_starting AND pg_try_advisory_xact_lock('task'::regclass::oid::integer, 0) THEN
+    PERFORM _dispatch();
+    IF clock_timestamp() > statement_timestamp() + interval '10 ms' THEN
+      UPDATE robot_session SET seen_at = clock_timestamp() WHERE robot_id = mine.robot_id;
     END IF;
+    SELECT * INTO held FROM task t WHERE t.robot_id = mine.robot_id AND t.state = 'running';
   END IF;
-  RETURN QUERY SELECT t.id, t.token, t.kind, t.stage, t.object_id, t.place_id, t.progress, t.details
-  FROM task t WHERE t.robot_id = me AND t.state = 'running';
+  IF held.id IS NULL THEN RETURN; END IF;
+  UPDATE robot_session s SET task_id = held.id, metres_left = coalesce(held.metres, 0)
+  WHERE s.robot_id = mine.robot_id AND s.task_id IS DISTINCT FROM held.id;
+  RETURN QUERY SELECT held.id, held.token, held.kind, held.stage, held.object_id, held.place_id, held.progress, held.details;
 END $$;
 COMMENT ON FUNCTION claim_task IS
   'For a robot''s client: hands queued tasks to idle robots, and returns the one that this robot holds, with its fencing token.';
 
-CREATE OR REPLACE FUNCTION _work_may_come(me bigint, idle_seconds float8) RETURNS boolean
-LANGUAGE sql STABLE SET search_path FROM CURRENT AS $$
+CREATE OR REPLACE FUNCTION work_may_come(robot text, idle_seconds float8) RETURNS boolean
+LANGUAGE sql STABLE STRICT SET search_path FROM CURRENT AS $$
   WITH stranded AS (
     SELECT t.object_id FROM task t
     WHERE t.state IN ('queued', 'running') AND t.stage <> 'start' AND t.object_id IS NOT NULL
       AND NOT EXISTS (SELECT FROM _live_sessions s WHERE s.robot_id = t.robot_id))
   SELECT EXISTS (SELECT FROM task t
-                 WHERE state = 'queued' AND _may_take(t, me, (SELECT _world_revision()::text))
-                   AND (candidates = '{}' OR NOT candidates <@ ARRAY(TABLE stranded)))
+                 WHERE state = 'queued' AND (candidates = '{}' OR NOT candidates <@ ARRAY(TABLE stranded))
+                   AND (_may_take(t, me, (SELECT _world_revision()::text))
+                        OR EXISTS (SELECT FROM task_refusal r WHERE (r.task_id, r.robot_id) = (t.id, me) AND r.passing
+                                     AND (r.battery IS NULL OR EXISTS (SELECT FROM _spots WHERE kind = 'charger' AND is_sound)))))
       OR EXISTS (SELECT FROM task t LEFT JOIN robot_session s USING (robot_id)
                  WHERE t.state = 'running'
                    AND (t.robot_id = me
                         OR t.stage = 'start' AND coalesce(t.requested_robot_id, me) = me
                            AND s.seen_at < statement_timestamp() - make_interval(secs => idle_seconds)))
+  FROM _robot_id(robot) me
 $$;
-COMMENT ON FUNCTION _work_may_come IS
-  'Whether a robot could still get a queued task, or one whose holder has not been heard since this robot fell idle. '
+COMMENT ON FUNCTION work_may_come IS
+  'Whether a robot that has been idle for that long could still get a queued task, or one whose holder has not been heard since. '
   'An object on board an absent robot is not waited for.';

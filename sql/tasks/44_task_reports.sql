@@ -19,6 +19,46 @@ BEGIN
 END $$;
 COMMENT ON FUNCTION _held_task IS 'Locks a task for the robot that holds it, and refuses any other write.';
 
+CREATE OR REPLACE FUNCTION _is_at(robot_id bigint, place_id bigint, location geometry) RETURNS boolean
+LANGUAGE plpgsql STABLE SET search_path FROM CURRENT AS $$
+DECLARE
+  -- Metres beyond its reach, for the error of a pose and of stopping.
+  tolerance CONSTANT float8 := 0.4;
+  pose record;
+  holder place := (SELECT p FROM place p WHERE p.id = place_id);
+  has_spot boolean := location IS NOT NULL;
+BEGIN
+  IF _mode_of(robot_id) = 'sketch' THEN
+    RETURN EXISTS (SELECT FROM sketch_robot o, _landmark_for(o.robot_id, place_id) goal
+                   WHERE o.robot_id = _is_at.robot_id AND o.landmark = coalesce(goal.landmark, o.landmark));
+  END IF;
+  SELECT p.floor_id, p.location, r.radius + r.reach + tolerance + coalesce(g.resolution, 0) AS near INTO pose
+  FROM robot_pose p JOIN robot r ON r.id = p.robot_id LEFT JOIN grid g ON g.floor_id = p.floor_id WHERE p.robot_id = _is_at.robot_id;
+  IF pose.floor_id IS DISTINCT FROM _floor_of(place_id) THEN RETURN false; END IF;
+  IF ST_DWithin(pose.location, location, pose.near) THEN RETURN true; END IF;
+  -- What lies in a drawer is reached from beside the desk.
+  WHILE holder.kind = 'furniture' OR holder.kind = 'waypoint' AND holder.footprint IS NULL LOOP
+    IF ST_DWithin(pose.location, _to_floor(holder.id, holder.footprint), pose.near) THEN RETURN true; END IF;
+    has_spot := has_spot OR holder.footprint IS NOT NULL;
+    SELECT * INTO holder FROM place WHERE id = holder.parent_id;
+  END LOOP;
+  RETURN NOT has_spot AND coalesce(holder.kind = 'floor' OR ST_DWithin(pose.location, holder.footprint, pose.near),
+                                   _room_at(pose.floor_id, pose.location) = holder.id, true);
+END $$;
+COMMENT ON FUNCTION _is_at IS 'Whether a robot''s reported pose is within reach of a place, or of a location in it.';
+
+CREATE OR REPLACE FUNCTION _require_presence(held task, place_id bigint, location geometry) RETURNS void
+LANGUAGE plpgsql STABLE SET search_path FROM CURRENT AS $$
+BEGIN
+  IF place_id IS NOT NULL AND NOT _is_at(held.robot_id, place_id, location) THEN
+    RAISE SQLSTATE 'ER003' USING
+      MESSAGE = format('%s is not at %s, by the pose that it has reported', (SELECT name FROM robot WHERE id = held.robot_id),
+                       (SELECT name FROM place WHERE id = place_id)),
+      HINT = 'Report the pose with heartbeat first.';
+  END IF;
+END $$;
+COMMENT ON FUNCTION _require_presence IS 'Refuses an outcome that the robot''s pose does not bear out.';
+
 CREATE OR REPLACE FUNCTION record_event(robot text, task bigint, token bigint, event text, detail text DEFAULT NULL,
                                         progress bigint DEFAULT NULL) RETURNS void
 LANGUAGE plpgsql SECURITY DEFINER SET search_path FROM CURRENT AS $$
@@ -27,7 +67,7 @@ DECLARE
 BEGIN
   IF num_nulls(robot, task, token, event) > 0 THEN RETURN; END IF;
   held := _held_task(robot, task, token);
-  IF event IN ('requested', 'claimed', 'requeued', 'picked', 'dropped', 'done', 'failed', 'cancelled') THEN
+  IF event IN ('requested', 'claimed', 'requeued', 'picked', 'dropped', 'loaded', 'received', 'done', 'failed', 'cancelled') THEN
     RAISE invalid_parameter_value USING MESSAGE = format('only the database records the event "%s"', event);
   END IF;
   IF progress <= held.progress THEN RETURN; END IF;
@@ -53,6 +93,7 @@ BEGIN
   IF held.kind <> 'fetch' THEN
     RAISE object_not_in_prerequisite_state USING MESSAGE = format('task %s is not a fetch', task);
   END IF;
+  PERFORM _require_presence(held, o.place_id, _to_floor(o.place_id, o.location)) FROM object o WHERE o.id = held.object_id;
   UPDATE task SET stage = 'picking' WHERE id = held.id AND stage = 'start';
 END $$;
 COMMENT ON FUNCTION begin_pick IS
@@ -67,7 +108,8 @@ BEGIN
   IF held.stage = 'start' AND picked THEN
     RAISE object_not_in_prerequisite_state USING MESSAGE = 'begin_pick must come before record_pick';
   END IF;
-  IF held.stage <> 'picking' THEN RETURN; END IF;
+  IF held.kind <> 'fetch' OR held.stage <> 'picking' THEN RETURN; END IF;
+  PERFORM _require_presence(held, o.place_id, _to_floor(o.place_id, o.location)) FROM object o WHERE o.id = held.object_id AND picked;
   UPDATE task SET stage = CASE WHEN picked THEN 'carrying' ELSE 'start' END WHERE id = held.id;
   IF NOT picked THEN RETURN; END IF;
   INSERT INTO task_event (task_id, event, robot, detail)
@@ -87,6 +129,7 @@ BEGIN
     RAISE object_not_in_prerequisite_state USING MESSAGE = format('task %s has picked nothing', task);
   END IF;
   IF EXISTS (SELECT FROM task_event WHERE task_id = held.id AND event = 'dropped') THEN RETURN; END IF;
+  PERFORM _require_presence(held, held.place_id, NULL);
   UPDATE object o
   SET robot_id = NULL, place_id = held.place_id, missing = false,
       location = _to_place(held.place_id, record_drop.location)
@@ -105,29 +148,42 @@ LANGUAGE plpgsql SECURITY DEFINER SET search_path FROM CURRENT AS $$
 DECLARE
   outcome text := CASE WHEN failure IS NULL THEN 'done' ELSE 'failed' END;
   held task;
+  ending text;
 BEGIN
   IF num_nulls(robot, task, token) > 0 THEN RETURN; END IF;
   held := _held_task(robot, task, token, ARRAY[outcome]);
   IF held.state = outcome THEN RETURN; END IF;
-  IF held.kind = 'fetch' AND outcome = 'done' THEN
-    RAISE object_not_in_prerequisite_state USING MESSAGE = 'a fetch is done only through record_drop';
+  IF outcome = 'done' THEN
+    SELECT ends_with INTO ending FROM _task_kinds WHERE kind = held.kind;
+    IF ending <> 'finish_task' THEN
+      RAISE object_not_in_prerequisite_state USING MESSAGE = format('a %s is done only through %s', held.kind, ending);
+    END IF;
+    PERFORM _require_presence(held, coalesce((held.details #>> '{places,-1}')::bigint, held.place_id), _location_in(held.details))
+    WHERE ending IS NOT NULL;
+  ELSIF held.kind = 'delivery' AND held.stage IN ('carrying', 'awaiting unload') THEN
+    failure := concat_ws('; ', failure, _send_load_back(held));
   END IF;
   UPDATE task SET state = outcome, reason = left(failure, 10000) WHERE id = held.id;
 END $$;
-COMMENT ON FUNCTION finish_task IS 'For a robot''s client: ends its task as done, or as failed with the reason given.';
+COMMENT ON FUNCTION finish_task IS 'For a robot''s client: ends its task as done, which its last reported pose must bear out, or as failed with the reason given.';
 
-CREATE OR REPLACE FUNCTION hand_over_task(robot text, task bigint, token bigint) RETURNS boolean
-LANGUAGE plpgsql STRICT SECURITY DEFINER SET search_path FROM CURRENT AS $$
+CREATE OR REPLACE FUNCTION hand_over_task(robot text, task bigint, token bigint, why text DEFAULT NULL) RETURNS boolean
+LANGUAGE plpgsql SECURITY DEFINER SET search_path FROM CURRENT AS $$
 DECLARE
-  held task := _held_task(robot, task, token);
-  objects bigint[] := array_remove(ARRAY[held.object_id], NULL);
+  held task;
   mine quote;
 BEGIN
-  IF held.stage <> 'start' OR held.requested_robot_id IS NOT NULL THEN RETURN false; END IF;
-  mine := _quote(held, held.robot_id, objects);
+  IF num_nulls(robot, task, token) > 0 THEN RETURN NULL; END IF;
+  held := _held_task(robot, task, token);
+  IF why IS NOT NULL THEN
+    PERFORM _requeue(held.id, left(why, 2000));
+    RETURN true;
+  END IF;
+  mine := _quote(held, held.robot_id, array_remove(ARRAY[held.object_id], NULL));
   IF mine.cost IS NOT NULL THEN RETURN false; END IF;
-  IF (_quote(held, held.robot_id, held.candidates)).cost IS NULL
-     AND NOT EXISTS (SELECT FROM robot r WHERE r.id <> held.robot_id AND (_quote(held, r.id, held.candidates)).cost >= 0) THEN
+  IF NOT mine.passing AND (
+       held.stage <> 'start' OR held.requested_robot_id IS NOT NULL
+       OR NOT EXISTS (SELECT FROM robot r, _quote(held, r.id, held.candidates) q WHERE q.cost IS NOT NULL OR q.passing)) THEN
     RETURN false;
   END IF;
   PERFORM _requeue(held.id, mine.reason);
@@ -135,7 +191,8 @@ BEGIN
 END $$;
 COMMENT ON FUNCTION hand_over_task IS
   'For a robot''s client: if the robot has lost its way to a task that another robot, or another object of that name, '
-  'could still serve, gives the task back to the queue and returns true.';
+  'could still serve, or that only waits for a door or lift, gives the task back to the queue and returns true. With why, '
+  'the robot''s own trouble, it always does.';
 
 GRANT EXECUTE ON FUNCTION claim_task, record_event, record_plan, begin_pick, record_pick, record_drop, finish_task,
   hand_over_task TO errand_robot;

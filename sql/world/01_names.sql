@@ -42,11 +42,15 @@ END
 $$;
 COMMENT ON FUNCTION _to_place IS 'Turns a geometry in floor coordinates into the frame of a place.';
 
+-- Unlike current_user, this stays the caller inside a SECURITY DEFINER function.
+CREATE OR REPLACE FUNCTION _caller() RETURNS text
+LANGUAGE sql STABLE PARALLEL SAFE RETURN coalesce(nullif(current_setting('role'), 'none'), session_user);
+COMMENT ON FUNCTION _caller IS 'The role on whose behalf a function runs.';
+
 CREATE OR REPLACE FUNCTION _acting_robot(name text) RETURNS bigint
 LANGUAGE plpgsql STABLE STRICT SET search_path FROM CURRENT AS $$
 DECLARE
-  -- Unlike current_user, this stays the caller inside a SECURITY DEFINER function.
-  caller text := coalesce(nullif(current_setting('role'), 'none'), session_user);
+  caller text := _caller();
   acting bigint := _robot_id(name);
 BEGIN
   IF pg_has_role(caller, 'errand_operator', 'USAGE')

@@ -96,8 +96,9 @@ COMMENT ON FUNCTION _link_id IS 'Checks that a link exists.';
 
 CREATE OR REPLACE FUNCTION set_link_closed(link bigint, closed boolean) RETURNS void
 LANGUAGE sql STRICT SET search_path FROM CURRENT AS $$
+  SELECT _link_id($1);
   UPDATE absent_link SET reopens = false WHERE link_id = $1 AND $2;
-  UPDATE link SET closed = $2 WHERE id = (SELECT _link_id($1)) AND closed <> $2
+  UPDATE link SET closed = $2 WHERE id = $1 AND closed <> $2
 $$;
 COMMENT ON FUNCTION set_link_closed IS 'Closes or opens a door or lane for robots.';
 

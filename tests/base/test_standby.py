@@ -132,7 +132,7 @@ def hosts(*servers):
 
 
 def trips_planned(session):
-    return session.value("SELECT pg_stat_get_function_calls('errand._plan_trip'::regproc)") or 0
+    return session.value("SELECT pg_stat_get_function_calls('errand.plan_trip'::regproc)") or 0
 
 
 def test_the_client_plans_on_the_standby_and_writes_to_the_primary(pair, db, replica, clients):

@@ -61,6 +61,9 @@ SELECT throws_ok($$SELECT heartbeat('near', 1)$$, '55000', NULL, 'an earlier ses
 -- Picking ties the task to its robot
 SELECT throws_ok($$SELECT record_drop('far', pg_temp.id('a'), 2)$$, '55000', NULL, 'nothing is dropped before it is picked');
 SELECT throws_ok($$SELECT finish_task('far', pg_temp.id('a'), 2)$$, '55000', NULL, 'nor is a fetch done');
+SELECT throws_ok($$SELECT begin_pick('far', pg_temp.id('a'), 2)$$, 'ER003', 'far is not at West, by the pose that it has reported',
+  'nor picked from afar');
+SELECT report_pose('far', 'L1', ST_Point(1.5, 1));
 SELECT begin_pick('far', pg_temp.id('a'), 2);
 SELECT pg_temp.fall_silent('far');
 SELECT is(pg_temp.claim('near'), NULL, 'nobody takes over once the gripper may have moved');
@@ -68,6 +71,8 @@ SELECT open_session('far', 3600);
 SELECT is(pg_temp.claim('far'), 3::bigint, 'but the robot itself goes on');
 SELECT record_pick('far', pg_temp.id('a'), 3) FROM generate_series(1, 2);
 SELECT is(robot_id, _robot_id('far'), 'the object is on board') FROM object WHERE name = 'Pen';
+SELECT throws_ok($$SELECT record_drop('far', pg_temp.id('a'), 3)$$, 'ER003', NULL, 'it is not dropped from afar');
+SELECT report_pose('far', 'L1', ST_Point(18.5, 2.5));
 SELECT record_drop('far', pg_temp.id('a'), 3, ST_Point(18.2, 2.1)) FROM generate_series(1, 2);
 SELECT ok(place = 'Desk' AND ST_DWithin(location, ST_Point(18.2, 2.1), 1e-9), 'and then where it was put, on a turned desk')
 FROM object_locations WHERE name = 'Pen';
@@ -96,7 +101,7 @@ SELECT request_goto('East', key => 'e');
 SELECT pg_temp.claim('near');
 SELECT alike(reason, 'waiting for a robot that can do it: %', 'a task waits for an absent robot that could do it')
 FROM task_status WHERE key = 'e' AND state = 'queued';
-SELECT ok(NOT _work_may_come(_robot_id('near'), 0), 'which does not keep the others from being idle');
+SELECT ok(NOT work_may_come('near', 0), 'which does not keep the others from being idle');
 SELECT request_fetch('c1', 'West', key => 'f');
 DELETE FROM object WHERE tag = 'c1';
 SELECT set_closed('Desk', true), request_goto('Desk', key => 'g');

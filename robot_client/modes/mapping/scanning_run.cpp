@@ -3,10 +3,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <random>
 
 #include "lib/base/error.h"
 #include "lib/program/process.h"
+#include "robot_client/api/mapping.h"
 #include "robot_client/modes/mapping/exploration.h"
 
 namespace errand::client {
@@ -16,27 +16,6 @@ using protocol::Message;
 
 // A spot that the robot failed to reach counts as visited this often, so that it tries elsewhere.
 constexpr size_t kVisitsOfABlockedSpot = 3;
-
-void check_can_map(const Robot& robot) {
-  for (const char* op : {"scan", "turn", "advance"}) {
-    if (!robot.driver_offers(op)) {
-      throw Error(Fault::wrong_state, fmt::format("mapping needs a driver that offers the call \"{}\"", op));
-    }
-  }
-  if (!robot.whereabouts()) throw Error(Fault::wrong_state, "mapping needs a robot whose start is known");
-}
-
-int64_t begin_scanning_run(Robot& robot) {
-  const auto& start = *robot.whereabouts();
-  // With a key, the call can be repeated after a lost connection.
-  std::random_device entropy;
-  return robot.db()
-      .query("SELECT errand.start_scan_run($1, errand._place_path($2), $3, $4, $5)",
-             {robot.profile().name, start.floor_id, fmt::format("POINT({} {})", start.pose.x, start.pose.y),
-              start.pose.yaw, fmt::format("{:08x}{:08x}", entropy(), entropy())})
-      .value()
-      .integer();
-}
 
 mapping::Scan take_scan(Robot& robot, const Pose& odometry) {
   const Message reply = robot.require(protocol::request("scan"));
@@ -54,13 +33,6 @@ mapping::Scan take_scan(Robot& robot, const Pose& odometry) {
   return scan;
 }
 
-void store_scan(Robot& robot, int64_t run, int64_t seq, const mapping::Scan& scan) {
-  robot.db().query(
-      "SELECT errand.add_scan($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13)",
-      {run, scan.odometry.x, scan.odometry.y, scan.odometry.yaw, scan.ranges, scan.first_angle,
-       scan.angle_step, scan.max_range, scan.cone, scan.mount.x, scan.mount.y, scan.mount.yaw, seq});
-}
-
 // Returns the distance that the odometry counted.
 double drive_leg(Robot& robot, const mapping::Move& leg) {
   robot.require(protocol::request("turn").set("angle", leg.turn));
@@ -73,13 +45,14 @@ double drive_leg(Robot& robot, const mapping::Move& leg) {
 }  // namespace
 
 void make_scanning_run(Robot& robot, int64_t scans) {
-  check_can_map(robot);
-  const int64_t run = begin_scanning_run(robot);
+  robot.require_calls("mapping", {"scan", "turn", "advance"});
+  if (!robot.whereabouts()) throw Error(Fault::wrong_state, "mapping needs a robot whose start is known");
+  const api::Id run = api::start_scan_run(robot.caller(), *robot.whereabouts());
   Pose odometry = robot.whereabouts()->pose;
   Polyline visited;
   for (int64_t seq = 1;; ++seq) {
     const mapping::Scan scan = take_scan(robot, odometry);
-    store_scan(robot, run, seq, scan);
+    api::add_scan(robot.caller(), run, seq, scan);
     if (seq == scans) break;
     visited.push_back(odometry.position());
     const mapping::Move leg = mapping::next_leg(scan, visited, robot.profile().radius);

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "lib/base/wkb.h"
+#include "robot_client/api/building.h"
 #include "robot_client/modes/tags/tag_reader.h"
 
 namespace errand::client {
@@ -29,23 +29,25 @@ void add_once(std::vector<std::string>& names, const std::string& name) {
 
 }  // namespace
 
-Search::Search(Robot& robot) : robot_(robot) {
-  const connection::Result rows = robot.db().query(R"(
-      SELECT o.name, o.tag, o.sighting_id, r.read_range,
-        coalesce((SELECT errand._room_at(p.id, o.location) FROM errand.place p
-                  WHERE p.id = o.place_id AND p.kind = 'floor'), o.place_id) AS place_id
-      FROM errand.object o, errand.robot r WHERE o.id = $1 AND r.id = $2)",
-                                                   {robot.task().object_id, robot.profile().id});
-  if (rows.empty()) throw TaskFailed("its object has been deleted");
-  name_ = rows[0]["name"].text();
-  if (rows[0]["tag"].is_null()) throw TaskFailed(name_ + " has no tag to search for");
-  tag_ = rows[0]["tag"].text();
-  sighting_at_start_ = rows[0]["sighting_id"].optional_integer();
-  its_place_ = rows[0]["place_id"].optional_integer();
-  read_range_ = rows[0]["read_range"].real();
+bool can_search(const Robot& robot, const Locomotion& locomotion) {
+  return locomotion.mode() != "sketch" && robot.driver_offers("read_tags");
+}
+
+Search::Search(Robot& robot, Locomotion& locomotion) : robot_(robot), locomotion_(locomotion) {
+  const api::Object object = robot.task_object();
+  name_ = object.name;
+  if (!object.tag) throw TaskFailed(name_ + " has no tag to search for");
+  tag_ = *object.tag;
+  sighting_at_start_ = object.sighting_id;
+  // An object that lies on a floor is looked for in the room there.
+  const std::optional<api::Id> room = object.place_id && object.location
+                                          ? api::room_at(robot.db(), *object.place_id, *object.location)
+                                          : std::nullopt;
+  its_place_ = room ? room : object.place_id;
 }
 
 void Search::run() {
+  const Robot::Watch listening(robot_, [this] { listen_in_passing(); });
   Progress progress;
   // Most searches end within a short plan, which is quicker to make.
   for (const std::optional<int64_t> most_spots : {std::optional<int64_t>(), std::optional(kLongestPlan)}) {
@@ -59,7 +61,7 @@ void Search::run() {
 
   write_back_bystanders();
   // Of an object in a room that the robot could not get to, it knows nothing new.
-  if (progress.swept_its_place) robot_.session().write("record_missing");
+  if (progress.swept_its_place) api::record_missing(robot_.caller());
   std::string reason =
       fmt::format("{} was not found; tried {}", name_,
                   progress.tried.empty() ? "no place" : fmt::format("{}", fmt::join(progress.tried, ", ")));
@@ -80,38 +82,24 @@ bool Search::visit(const std::vector<Spot>& spots, Progress& progress) {
     add_once(swept ? progress.tried : progress.unreached,
              spot.is_furniture ? spot.place : "the floor of " + spot.place);
     progress.swept_its_place |= swept && spot.place_id == its_place_;
-    if (swept) robot_.session().write("record_vain_look", {spot.place_id, spot.area_wkb});
+    if (swept) api::record_vain_look(robot_.caller(), spot);
   }
   return true;
 }
 
 std::vector<Search::Spot> Search::plan(std::optional<int64_t> most_spots, const std::vector<Spot>& known) {
   robot_.session().beat();  // The plan starts from the pose that the database has.
-  std::vector<Spot> spots;
-  for (const connection::Row row : robot_.db().plan(
-           R"(
-      SELECT p.id, s.floor_id, p.name, p.kind, s.geom::bytea, s.area::bytea, s.chance
-      FROM errand._plan_search($1, ARRAY[$2::bigint], $3, $4) s JOIN errand.place p ON p.id = s.place_id
-      ORDER BY s.seq)",
-           {robot_.profile().id, robot_.task().object_id, robot_.behaviour().mode == "tags", most_spots})) {
-    const std::vector<uint8_t> area = row["area"].bytes();
-    const auto is_the_same = [&](const Spot& spot) {
-      return spot.place_id == row["id"].integer() && spot.area_wkb == area;
-    };
-    if (std::ranges::any_of(known, is_the_same)) continue;
-    spots.push_back({row["id"].integer(),
-                     row["floor_id"].integer(),
-                     row["name"].text(),
-                     row["kind"].text() == "furniture",
-                     point_from_wkb(row["geom"].bytes()),
-                     {shape_from_wkb(area), row["chance"].real()},
-                     area});
-  }
+  std::vector<Spot> spots = api::plan_search(robot_.caller(), tag_, most_spots);
+  std::erase_if(spots, [&](const Spot& spot) {
+    return std::ranges::any_of(known, [&](const Spot& old) {
+      return old.place_id == spot.place_id && old.area_wkb == spot.area_wkb;
+    });
+  });
   return spots;
 }
 
 bool Search::sweep(const Spot& spot) {
-  search::Sweep sweep(spot.hunch.area, read_range_);
+  search::Sweep sweep(spot.area, read_range_);
   size_t counted = 0;
   bool came_near = false;
   for (bool first = true; !heard_on_floor_; first = false) {
@@ -119,7 +107,7 @@ bool Search::sweep(const Spot& spot) {
     for (; counted < listenings_.size(); ++counted) {
       if (listenings_[counted].floor_id != spot.floor_id) continue;
       sweep.listened_at(listenings_[counted].at);
-      came_near |= distance(spot.hunch.area, listenings_[counted].at) < read_range_;
+      came_near |= distance(spot.area, listenings_[counted].at) < read_range_;
     }
     const std::optional<Point> target = sweep.take_next(first ? spot.likeliest : here().pose.position());
     if (!target || reported_by_others()) break;
@@ -135,9 +123,9 @@ bool Search::sweep(const Spot& spot) {
 // Left to itself the robot stops as soon as its arm reaches the furniture, which is too far to hear
 // all of it.
 bool Search::approach(const Spot& spot, Point target) {
-  if (spot.is_furniture && spot.hunch.area.filled) {
-    const Point edge = nearest_point({spot.hunch.area.parts, false}, target);
-    const Point outward = distance(edge, target) > 1e-6 ? edge - target : edge - inner_point(spot.hunch.area);
+  if (spot.is_furniture && spot.area.filled) {
+    const Point edge = nearest_point({spot.area.parts, false}, target);
+    const Point outward = distance(edge, target) > 1e-6 ? edge - target : edge - inner_point(spot.area);
     const Point beside =
         edge + outward * ((robot_.profile().radius + kStandOff) / std::max(norm(outward), 1e-9));
     if (in_one_room(spot.floor_id, beside, target) && try_going(spot.floor_id, beside)) return true;
@@ -151,7 +139,7 @@ bool Search::approach(const Spot& spot, Point target) {
 
 bool Search::try_going(int64_t place_id, Point location) {
   try {
-    robot_.behaviour().go_to(place_id, location);
+    locomotion_.go_to(place_id, location);
   } catch (const HeardInPassing&) {
     robot_.halt();
   } catch (const RobotLost&) {
@@ -164,11 +152,7 @@ bool Search::try_going(int64_t place_id, Point location) {
 }
 
 bool Search::in_one_room(int64_t floor_id, Point a, Point b) {
-  return robot_.db()
-      .plan("SELECT errand._room_at($1, $2) IS NOT DISTINCT FROM errand._room_at($1, $3)",
-            {floor_id, point_wkb(a).bytes, point_wkb(b).bytes})
-      .value()
-      .boolean();
+  return api::room_at(robot_.db(), floor_id, a) == api::room_at(robot_.db(), floor_id, b);
 }
 
 void Search::close_in(const std::vector<Spot>& spots) {
@@ -187,12 +171,9 @@ void Search::close_in(const std::vector<Spot>& spots) {
   write_back(tag_, floor_id, fix);
 
   // Standing as near as it can makes up for the error of the fix when it picks.
-  const connection::Row found = robot_.db().query(R"(
-      SELECT p.name, p.kind
-      FROM errand.object o JOIN errand.place p ON p.id = o.place_id WHERE o.id = $1)",
-                                                  {robot_.task().object_id})[0];
-  robot_.note("found", fmt::format("{}, to within {:.1f} m", found["name"].text(), fix.error));
-  if (robot_.task().kind == "fetch" && found["kind"].text() != "furniture") try_going(floor_id, fix.at);
+  const api::Object found = robot_.task_object();
+  robot_.note("found", fmt::format("{}, to within {:.1f} m", found.place, fix.error));
+  if (robot_.task().kind == "fetch" && !found.is_on_furniture) try_going(floor_id, fix.at);
 }
 
 void Search::listen_in_passing() {
@@ -224,21 +205,19 @@ search::Fix Search::locate(const std::string& tag, int64_t floor_id, const std::
   }
   std::vector<search::Hunch> hunches;
   for (const Spot& spot : spots) {
-    if (spot.floor_id == floor_id) hunches.push_back(spot.hunch);
+    if (spot.floor_id == floor_id) hunches.push_back({spot.area, spot.chance});
   }
   return search::locate_tag(readings, read_range_, hunches);
 }
 
 void Search::write_back(const std::string& tag, int64_t floor_id, const search::Fix& fix) {
-  robot_.session().write("record_reading", {tag, floor_id, point_wkb(fix.at).bytes, fix.error});
+  api::record_reading(robot_.caller(), tag, floor_id, fix.at, fix.error);
 }
 
 void Search::write_back_bystanders() {
   std::vector<std::string> heard;
   for (const auto& [tag, floor_id] : unreported_) heard.push_back(tag);
-  for (const connection::Row row :
-       robot_.db().query("SELECT tag FROM errand.object WHERE tag = ANY ($1) ORDER BY id", {heard})) {
-    const std::string tag = row[0].text();
+  for (const std::string& tag : api::object_tags_among(robot_.db(), heard)) {
     robot_.session().keep_alive();
     write_back(tag, unreported_[tag], locate(tag, unreported_[tag]));
   }
@@ -246,16 +225,12 @@ void Search::write_back_bystanders() {
 }
 
 bool Search::reported_by_others() {
-  return !robot_.db()
-              .query(
-                  "SELECT FROM errand.object WHERE id = $1 AND NOT missing AND sighting_id IS DISTINCT FROM "
-                  "$2",
-                  {robot_.task().object_id, sighting_at_start_})
-              .empty();
+  const api::Object object = robot_.task_object();
+  return !object.missing && object.sighting_id != sighting_at_start_;
 }
 
-const site::Whereabouts& Search::here() const {
-  const std::optional<site::Whereabouts>& whereabouts = robot_.whereabouts();
+const api::Whereabouts& Search::here() const {
+  const std::optional<api::Whereabouts>& whereabouts = robot_.whereabouts();
   if (!whereabouts) throw TaskFailed("a robot that does not know where it is cannot search");
   return *whereabouts;
 }

@@ -4,32 +4,26 @@
 #include <string>
 #include <vector>
 
+#include "robot_client/api/tags.h"
+#include "robot_client/client/locomotion.h"
 #include "robot_client/client/robot.h"
 #include "robot_client/modes/search/sweep.h"
 
 namespace errand::client {
 
+bool can_search(const Robot& robot, const Locomotion& locomotion);
+
 // One search for the object of the robot's task: visit the planned spots, sweep each, close in on the
 // tag once it is heard, and write back every object's tag that was heard on the way.
 class Search {
  public:
-  explicit Search(Robot& robot);
+  Search(Robot& robot, Locomotion& locomotion);
 
   // Returns once the database knows where the object is. Throws TaskFailed with the places tried.
   void run();
-  // Reads the tags around. The robot calls this as it drives.
-  void listen_in_passing();
 
  private:
-  struct Spot {
-    int64_t place_id = 0;
-    int64_t floor_id = 0;
-    std::string place;
-    bool is_furniture = false;
-    Point likeliest;
-    search::Hunch hunch;
-    std::vector<uint8_t> area_wkb;
-  };
+  using Spot = api::SearchSpot;
   struct Listening {
     int64_t floor_id = 0;
     Point at;
@@ -55,16 +49,18 @@ class Search {
   bool in_one_room(int64_t floor_id, Point a, Point b);
   void close_in(const std::vector<Spot>& spots);
   void listen(int tries);
+  void listen_in_passing();
   search::Fix locate(const std::string& tag, int64_t floor_id, const std::vector<Spot>& spots = {}) const;
   void write_back(const std::string& tag, int64_t floor_id, const search::Fix& fix);
   void write_back_bystanders();
   bool reported_by_others();
-  const site::Whereabouts& here() const;
+  const api::Whereabouts& here() const;
 
   Robot& robot_;
+  Locomotion& locomotion_;
   std::string name_;
   std::string tag_;
-  double read_range_ = 0;
+  double read_range_ = robot_.profile().read_range;
   std::optional<int64_t> its_place_;
   std::optional<int64_t> sighting_at_start_;
   std::vector<Listening> listenings_;

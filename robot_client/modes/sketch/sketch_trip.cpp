@@ -1,7 +1,5 @@
 #include "robot_client/modes/sketch/sketch_trip.h"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 
 #include "robot_client/api/sketches.h"
@@ -34,49 +32,39 @@ class SteeredDriver : public sketch::Body {
   Robot& robot_;
 };
 
-std::vector<sketch::Finding> stored_findings(Robot& robot, const std::string& sketch_name) {
+std::vector<sketch::Finding> remembered(const std::vector<api::Finding>& stored) {
   std::vector<sketch::Finding> findings;
-  for (const connection::Row& row : robot.db().query("SELECT landmark, heading, way, leads_to FROM "
-                                                     "errand.sketch_findings WHERE sketch = $1 ORDER BY 1, 2",
-                                                     {sketch_name})) {
-    const auto way = std::ranges::find(kWayNames, row["way"].text()) - kWayNames.begin();
-    findings.push_back({row["landmark"].text(),
-                        sketch::heading_named(row["heading"].text()).value_or(sketch::kEast),
-                        static_cast<sketch::Way>(way), row["leads_to"].optional_text().value_or("")});
+  for (const api::Finding& finding : stored) {
+    const auto way = std::ranges::find(kWayNames, finding.way) - kWayNames.begin();
+    findings.push_back({finding.landmark, sketch::heading_named(finding.heading).value_or(sketch::kEast),
+                        static_cast<sketch::Way>(way), finding.leads_to});
   }
   return findings;
 }
 
-std::string as_json(const std::vector<sketch::Finding>& findings) {
-  std::vector<std::string> objects;
+std::vector<api::Finding> to_store(const std::vector<sketch::Finding>& findings) {
+  std::vector<api::Finding> stored;
+  stored.reserve(findings.size());
   for (const sketch::Finding& finding : findings) {
-    Message object;
-    object.set("landmark", finding.landmark)
-        .set("heading", name_of(finding.heading))
-        .set("way", kWayNames[static_cast<size_t>(finding.way)]);
-    if (!finding.leads_to.empty()) object.set("leads_to", finding.leads_to);
-    objects.push_back(object.dump());
+    stored.push_back({finding.landmark, std::string(name_of(finding.heading)),
+                      std::string(kWayNames[static_cast<size_t>(finding.way)]), finding.leads_to});
   }
-  return fmt::format("[{}]", fmt::join(objects, ","));
+  return stored;
 }
 
 }  // namespace
 
 void travel_to_landmark(Robot& robot, const std::string& goal) {
-  const connection::Result followed = robot.db().query(site::kRobotsSketchQuery, {robot.profile().id});
-  if (followed.empty()) throw TaskFailed(robot.profile().name + " follows no sketch");
-  const std::string name = followed[0]["name"].text();
-  sketch::Memory memory(site::sketch_from(robot.db().query(site::kLandmarksQuery, {name})),
-                        stored_findings(robot, name));
-  sketch::Navigator navigator(memory, goal, static_cast<int>(followed[0]["recovery_budget"].integer()));
+  std::optional<api::FollowedSketch> followed = api::read_sketch(robot.caller());
+  if (!followed) throw TaskFailed(robot.profile().name + " follows no sketch");
+  sketch::Memory memory(std::move(followed->drawn), remembered(followed->findings));
+  sketch::Navigator navigator(memory, goal, followed->recovery_budget);
   SteeredDriver body(robot);
   sketch::Pilot pilot(body, robot.profile().radius);
 
-  const auto key_of = [&](const std::string& id) {
-    return robot.db().query("SELECT errand._landmark_key($1)", {id}).value().text();
-  };
+  const auto key_of = [&](const std::string& id) { return api::landmark_key(robot.db(), id); };
   const auto report = [&](const std::string& key) {
-    robot.session().write("record_landmark", {key, as_json(memory.take_news())});
+    api::record_landmark(robot.caller(), key, to_store(memory.take_news()));
     robot.note("landmark", key);
     if (!navigator.surprise().empty()) robot.note("surprise", navigator.surprise());
   };

@@ -2,20 +2,12 @@
 
 #include <deque>
 
+#include "robot_client/api/vision.h"
 #include "robot_client/modes/vision/shot.h"
 
 namespace errand::client {
 
-// Where a match puts the robot.
-struct Fix {
-  int64_t floor_id = 0;
-  Pose pose;
-  // How it stands beside the taught frame.
-  double sideways = 0;
-  double turn = 0;
-  double fit = 0;
-  double confidence = 0;
-};
+using api::Fix;
 
 // The descriptors of the last metre or so, and what the database makes of them. Pixels stay on the robot.
 class RecentFrames {
@@ -37,7 +29,7 @@ class RecentFrames {
     double metres = 0;
   };
 
-  std::optional<Fix> ask(const std::string& matches, const connection::Parameters& more);
+  api::FrameWindow window() const;
 
   Robot& robot_;
   std::deque<Frame> frames_;

@@ -53,7 +53,7 @@ bool follow_view(Robot& robot, RouteTracker& tracker, double heading) {
 }  // namespace
 
 void search_for_route(Robot& robot, RouteTracker& tracker) {
-  if (robot.db().query("SELECT FROM errand.camera_route WHERE floor_id IS NOT NULL").empty())
+  if (!api::any_route_lies_on_a_floor(robot.db()))
     throw Error(Fault::wrong_state, "the robot cannot find itself, because no camera route lies on a floor");
   for (int stop = 0; stop < kMostStops; ++stop) {
     const std::optional<double> heading = look_around(robot, tracker);

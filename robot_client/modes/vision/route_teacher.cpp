@@ -2,15 +2,15 @@
 
 #include <fmt/core.h>
 
-#include "lib/base/wkb.h"
 #include "lib/vision/borders.h"
+#include "robot_client/api/vision.h"
 #include "robot_client/modes/vision/shot.h"
 
 namespace errand::client {
 
 void RouteTeacher::look() {
   if (!robot_.whereabouts()) return;
-  const site::Whereabouts here = robot_.whereabouts().value();
+  const api::Whereabouts here = robot_.whereabouts().value();
   const bool begins = here.floor_id != floor_id_;
   if (!begins && distance(last_at_, here.pose.position()) < kLeastFrameSpacing) return;
 
@@ -19,11 +19,10 @@ void RouteTeacher::look() {
   const double position = begins ? 0 : position_ + distance(last_at_, shot.pose.position());
   const vision::Borders borders = vision::cut_borders(vision::Frame(shot.picture), vision::kDefaultInset);
   const vision::Projection means = vision::project(borders);
-  robot_.db().query(
-      "SELECT errand.record_route_frame($1, $2, $3, $4, $5, $6, $7, $8, $9, $10)",
-      {robot_.profile().name, number == 1 ? name_ : fmt::format("{} {}", name_, number), position,
-       here.floor_id, point_wkb(shot.pose.position()).bytes, shot.pose.yaw, shot.field_of_view,
-       shot.descriptor(), std::vector(means.begin(), means.end()), vision::unroll(borders)});
+  api::record_route_frame(robot_.caller(),
+                          {number == 1 ? name_ : fmt::format("{} {}", name_, number), position, here.floor_id,
+                           shot.pose, shot.field_of_view, shot.descriptor(),
+                           std::vector(means.begin(), means.end()), vision::unroll(borders)});
   routes_begun_ = number;
   floor_id_ = here.floor_id;
   last_at_ = shot.pose.position();

@@ -1,11 +1,13 @@
 #pragma once
 
-#include "lib/mapping/matrix3.h"
+#include <Eigen/Core>
+
 #include "robot_client/modes/vision/recent_frames.h"
 
 namespace errand::client {
 
-// Keeps the driver's pose true to the taught routes: a Kalman filter over its odometry and the matches.
+// Keeps the driver's pose true to the taught routes: an extended Kalman filter over its odometry and the
+// matches.
 class RouteTracker {
  public:
   explicit RouteTracker(Robot& robot) : robot_(robot), frames_(robot) {}
@@ -33,7 +35,9 @@ class RouteTracker {
   Robot& robot_;
   RecentFrames frames_;
   int64_t floor_id_ = 0;
-  mapping::UncertainPose belief_;
+  Pose pose_;
+  // Of x, y and yaw.
+  Eigen::Matrix3d covariance_ = Eigen::Matrix3d::Zero();
   double metres_without_fix_ = 0;
   double metres_since_search_ = 0;
   std::optional<Lead> lead_;

@@ -1,0 +1,64 @@
+#include "robot_client/api/caller.h"
+
+#include <fmt/core.h>
+
+#include "lib/base/wkb.h"
+
+namespace errand::api {
+namespace {
+
+using connection::Parameter;
+using connection::Parameters;
+
+connection::Result fenced(Database& db, const std::string& columns, const std::string& function,
+                          Parameters values, const Parameters& more) {
+  values.insert(values.end(), more.begin(), more.end());
+  std::string placeholders = "$1";
+  for (size_t i = 2; i <= values.size(); ++i) placeholders += fmt::format(", ${}", i);
+  try {
+    return db.query(fmt::format("SELECT {} FROM errand.{}({}) AS result", columns, function, placeholders),
+                    values);
+  } catch (const connection::ServerError& error) {
+    if (error.sqlstate() == "ER001") throw Interrupted(error.what());
+    throw;
+  }
+}
+
+}  // namespace
+
+connection::Result Caller::in_session(const std::string& function, const Parameters& arguments,
+                                      const std::string& columns) {
+  return fenced(db, columns, function, {robot, session}, arguments);
+}
+
+connection::Result Caller::in_task(const std::string& function, const Parameters& arguments) {
+  return fenced(db, "*", function, {robot, task, token}, arguments);
+}
+
+Parameter point_parameter(std::optional<Point> point) {
+  return point ? Parameter(point_wkb(*point).bytes) : std::nullopt;
+}
+
+Parameter line_parameter(const Polyline& line) {
+  return line.size() < 2 ? std::nullopt : Parameter(line_wkb(line).bytes);
+}
+
+Parameter points_parameter(const Polyline& points) {
+  return points.empty() ? std::nullopt : Parameter(multipoint_wkb(points).bytes);
+}
+
+std::optional<Point> point_in(const connection::Field& field) {
+  return field.is_null() ? std::nullopt : std::optional(point_from_wkb(field.bytes()));
+}
+
+Shape shape_in(const connection::Field& field) {
+  return field.is_null() ? Shape() : shape_from_wkb(field.bytes());
+}
+
+Polyline line_in(const connection::Field& field) {
+  Polyline line;
+  for (const Polyline& part : shape_in(field).parts) line.insert(line.end(), part.begin(), part.end());
+  return line;
+}
+
+}  // namespace errand::api

@@ -1,0 +1,70 @@
+#include "robot_client/api/sessions.h"
+
+#include <fmt/core.h>
+
+namespace errand::api {
+
+using connection::Parameter;
+
+Profile read_profile(Database& db, const std::string& name) {
+  // No session has the number 0, so this only checks the name and the login.
+  db.query("SELECT errand.release_way($1, 0)", {name});
+  const connection::Row row = db.query(R"(
+      SELECT r.id, r.radius, r.height, r.reach, r.read_range, p.floor_id, s.floor, p.location::bytea, p.yaw, s.mode
+      FROM errand.robot r JOIN errand.robot_status s ON s.robot = r.name LEFT JOIN errand.robot_pose p ON p.robot_id = r.id
+      WHERE r.name = $1)",
+                                       {name})[0];
+  Profile profile{
+      row["id"].integer(),      name, row["radius"].real(), row["height"].real(), row["reach"].real(),
+      row["read_range"].real(), {},   row["mode"].text()};
+  if (const std::optional<Point> at = point_in(row["location"]))
+    profile.start = {row["floor_id"].integer(), row["floor"].text(), {at->x, at->y, row["yaw"].real()}};
+  return profile;
+}
+
+void open_session(Caller& me, double lease_seconds, const std::string& mode,
+                  const std::vector<std::string>& kinds) {
+  me.db.listen("errand_tasks");
+  me.db.listen(fmt::format("errand_robot_{}", me.robot_id));
+  me.session =
+      me.db.query("SELECT errand.open_session($1, $2, $3, $4)", {me.robot, lease_seconds, mode, kinds})
+          .value()
+          .integer();
+}
+
+void close_session(Caller& me, const std::optional<std::string>& fault) {
+  if (me.session == 0 && fault) {
+    me.db.primary().query(R"(
+        SELECT errand.close_session(robot, errand.open_session(robot), $2) FROM errand.robot_status
+        WHERE robot = $1 AND state IN ('offline', 'silent', 'faulty'))",
+                          {me.robot, fault});
+  }
+  me.db.primary().query("SELECT errand.close_session($1, $2, $3)", {me.robot, me.session, fault});
+}
+
+Pulse heartbeat(Caller& me, const Beat& beat) {
+  const Parameter null(std::nullopt);
+  const std::optional<Whereabouts>& at = beat.whereabouts;
+  const connection::Row row = me.in_session(
+      "heartbeat", {beat.has_task ? me.task : null, beat.has_task ? me.token : null, at ? at->floor_id : null,
+                    at ? point_parameter(at->pose.position()) : null, at ? at->pose.yaw : null,
+                    line_parameter(beat.driven), line_parameter(beat.held),
+                    beat.has_task ? me.task : INT64_MAX, beat.battery, beat.unavailable})[0];
+  return {row["lost"].optional_text(), row["world_revision"].text(),
+          row["object_revision"].optional_text().value_or(""), row["in_the_way"].boolean()};
+}
+
+std::optional<Spot> claim_spot(Caller& me, const std::optional<std::string>& fault) {
+  const connection::Result found =
+      me.in_session("claim_spot", {fault}, "kind, place_id, name, location::bytea, yaw");
+  if (found.empty()) return std::nullopt;
+  const connection::Row row = found[0];
+  return Spot{row["kind"].text(), row["place_id"].optional_integer().value_or(0), row["name"].text(),
+              point_in(row["location"]).value_or(Point()), row["yaw"].optional_real()};
+}
+
+bool work_may_come(Caller& me, double idle_seconds) {
+  return me.db.query("SELECT errand.work_may_come($1, $2)", {me.robot, idle_seconds}).value().boolean();
+}
+
+}  // namespace errand::api

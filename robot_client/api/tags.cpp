@@ -1,0 +1,64 @@
+#include "robot_client/api/tags.h"
+
+namespace errand::api {
+
+std::vector<FloorTag> tags_near(Database& db, const std::string& uid, double within) {
+  std::vector<FloorTag> tags;
+  for (const connection::Row row : db.plan("SELECT * FROM errand.tags_near($1, $2)", {uid, within}))
+    tags.push_back({row["uid"].text(),
+                    {row["x"].real(), row["y"].real()},
+                    row["spacing"].real(),
+                    row["floor_id"].integer()});
+  return tags;
+}
+
+std::vector<FloorTag> plan_tag_drive(Caller& me, Point goal, const Pose& from, const std::string& read_tag) {
+  std::vector<FloorTag> tags;
+  for (const connection::Row row :
+       me.db.plan("SELECT tag, x, y FROM errand.plan_tag_drive($1, $2, $3, $4, $5) ORDER BY seq",
+                  {me.robot, point_parameter(goal), point_parameter(from.position()), from.yaw, read_tag})) {
+    tags.push_back({row["tag"].text(), {row["x"].real(), row["y"].real()}});
+  }
+  return tags;
+}
+
+Pose pose_from_tags(Database& db, const std::string& first, const std::string& second) {
+  const connection::Row pose =
+      db.plan("SELECT x, y, yaw FROM errand.pose_from_tags($1, $2)", {first, second})[0];
+  return {pose["x"].real(), pose["y"].real(), pose["yaw"].real()};
+}
+
+std::vector<SearchSpot> plan_search(Caller& me, const std::string& tag, std::optional<int64_t> most_spots) {
+  std::vector<SearchSpot> spots;
+  for (const connection::Row row : me.db.plan(R"(
+      SELECT p.id, s.floor_id, p.name, p.kind, s.geom::bytea, s.area::bytea, s.chance
+      FROM errand.plan_search($1, ARRAY[$2], $3) s JOIN errand.place p ON p.id = s.place_id ORDER BY s.seq)",
+                                              {me.robot, tag, most_spots})) {
+    spots.push_back({row["id"].integer(), row["floor_id"].integer(), row["name"].text(),
+                     row["kind"].text() == "furniture", point_in(row["geom"]).value(), shape_in(row["area"]),
+                     row["chance"].real(), row["area"].bytes()});
+  }
+  return spots;
+}
+
+std::vector<std::string> object_tags_among(Database& db, const std::vector<std::string>& tags) {
+  std::vector<std::string> found;
+  for (const connection::Row row :
+       db.query("SELECT tag FROM errand.object WHERE tag = ANY ($1) ORDER BY id", {tags}))
+    found.push_back(row[0].text());
+  return found;
+}
+
+void record_reading(Caller& me, const std::string& tag, Id floor_id, Point location, double error) {
+  me.in_task("record_reading", {tag, floor_id, point_parameter(location), error});
+}
+
+void record_vain_look(Caller& me, const SearchSpot& spot) {
+  me.in_task("record_vain_look", {spot.place_id, spot.area_wkb});
+}
+
+void record_missing(Caller& me) {
+  me.in_task("record_missing");
+}
+
+}  // namespace errand::api
