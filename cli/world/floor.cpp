@@ -72,7 +72,8 @@ std::string count_rooms_and_doors(connection::Connection& db, int64_t floor_id) 
   const connection::Row counts = db.query(R"(
     WITH room AS (SELECT id FROM errand.rooms WHERE floor_id = $1)
     SELECT (SELECT count(*) FROM room),
-      (SELECT count(*) FROM errand.link WHERE a_id IN (TABLE room) AND (b_id IN (TABLE room) OR span IS NOT NULL)))",
+      (SELECT count(*) FROM errand.link WHERE a_id IN (TABLE room) AND (b_id IN (TABLE room) OR span IS NOT NULL)
+         AND id NOT IN (SELECT link_id FROM errand.absent_link)))",
                                           {floor_id})[0];
   return fmt::format("{}, {}", counted(counts[0].integer(), "room"), counted(counts[1].integer(), "door"));
 }

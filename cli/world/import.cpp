@@ -89,7 +89,7 @@ int64_t Import::claim_floor(const std::string& floor) {
 void Import::watch_place(int64_t place_id) {
   const std::string inside = kPlacesInside;
   watch(inside + kWatchedPlaces, {place_id},
-        {"name", "room", "position", "height", "use", "closure", "bars"});
+        {"name", "room", "footprint", "height", "use", "closure", "bars"});
   watch(inside + kWatchedLinks, {place_id},
         {"name", "ends", "position", "width", "direction", "cost", "speed limit", "orientation", "closure",
          "bars", "presence"});

@@ -11,6 +11,7 @@
 #include "cli/io/console.h"
 #include "cli/io/file.h"
 #include "cli/io/words.h"
+#include "cli/recordings/recorded_map.h"
 #include "cli/world/floor.h"
 #include "cli/world/import.h"
 
@@ -19,6 +20,8 @@ namespace {
 
 grid::OccupancyGrid read_map(const Arguments& arguments) {
   const std::string& path = arguments.text("FILE");
+  if (is_bag(path)) return read_recorded_map(path, topic_argument(arguments)).grid;
+  if (arguments.has("--topic")) throw UsageError("--topic is for bags only");
   if (has_image_extension(path)) {
     throw file_error(path, 0, "an image does not say how large its cells are", "Import the map's YAML file.");
   }
@@ -31,7 +34,6 @@ grid::OccupancyGrid read_map(const Arguments& arguments) {
                     "--keep-unknown keeps grey unknown",
                     counted(map.freed_grey, "cell"), kUnexploredGrey));
   }
-  settle_origin_yaw(arguments, map.grid.frame.origin);
   return std::move(map.grid);
 }
 
@@ -86,10 +88,20 @@ std::string difference_to_stored(connection::Connection& db, int64_t floor_id, c
   return changed == 0 ? "" : fmt::format("{} changed since the last map\n", counted(changed, "cell"));
 }
 
+// Heights are stored in a map's cells. They matter if a very low or a very tall robot meets another map.
+void warn_of_lost_heights(connection::Connection& db, const std::string& floor) {
+  const connection::Result matter = db.query(
+      "SELECT count(DISTINCT md5(cells)) > 1 FROM unnest('{NULL, 0.01, 100}'::float8[]) AS tall, "
+      "errand.floor_grid($1, tall)",
+      {floor});
+  if (matter.value().boolean()) warn("removed the floor's heights with its last map; import them again");
+}
+
 void import_map(const Arguments& arguments) {
   const std::string& floor = arguments.text("--floor");
   const std::string& rooms_from = arguments.text("--rooms");
-  const grid::OccupancyGrid map = read_map(arguments);
+  grid::OccupancyGrid map = read_map(arguments);
+  settle_origin_yaw(arguments, map.frame.origin);
   std::vector<RoomOutline> rooms;
   if (rooms_from != "auto" && rooms_from != "none") {
     rooms = read_room_outlines(read_json(rooms_from, arguments.encoding()));
@@ -99,6 +111,7 @@ void import_map(const Arguments& arguments) {
   connection::Connection& db = run.db();
   const int64_t floor_id = run.claim_floor(floor);
   const std::string difference = difference_to_stored(db, floor_id, floor, map);
+  warn_of_lost_heights(db, floor);
   store_grid(db, floor, map);
   if (rooms_from == "auto") db.query("SELECT errand.find_rooms($1)", {floor});
   if (!rooms.empty()) store_rooms(db, floor, rooms);
@@ -134,12 +147,13 @@ void export_map(const Arguments& arguments) {
 
 const Registration kImportMap{
     {"import map",
-     "Read a floor's map: ROS YAML and image, or MovingAI",
+     "Read a floor's map: ROS YAML and image, a ROS bag, or MovingAI",
      "errand import map office.yaml --floor L1 --rooms rooms.geojson",
-     {positional("FILE", "A ROS map's YAML, or a MovingAI .map"), new_floor_option(),
+     {positional("FILE", "A ROS map's YAML, a bag with an occupancy grid, or a MovingAI .map"),
+      new_floor_option(),
       option("--rooms", "HOW", "auto finds rooms, none leaves them as they are; or a GeoJSON file", "auto"),
       flag("--keep-unknown", "Keep the grey (205) of unexplored space unknown, whatever free_thresh says"),
-      ignore_yaw_option(), dry_run_option(), encoding_option()},
+      topic_option(), ignore_yaw_option(), dry_run_option(), encoding_option()},
      import_map}};
 
 const Registration kImportRooms{

@@ -88,7 +88,7 @@ def test_a_door_outlives_a_map_that_lacks_it(db, building, scan, meanwhile, draw
 @pytest.mark.parametrize("start", [2, 8])
 def test_a_one_way_door_comes_back_with_its_direction(db, scan, start):
     scan()
-    ends = "errand.place_id(errand.place_at('L1', ST_Point(%s, 2))), errand.place_id(errand.place_at('L1', ST_Point(%s, 2)))"
+    ends = ", ".join(["errand.place_id(errand.place_at('L1', ST_Point(%s, 2)))"] * 2)
     db.execute(f"UPDATE errand.link SET (one_way, a_id, b_id) = (true, {ends})", start, 10 - start)
     scan(WALL_GONE)
     assert db.value("SELECT count(*) FROM errand.rooms") == 1
@@ -156,13 +156,14 @@ def test_every_import_of_a_floor_or_its_contents_has_a_dry_run(db, scan, buildin
     hall = {"type": "Feature", "properties": {"name": "Hall"},
             "geometry": {"type": "Polygon", "coordinates": [[[0, 0], [10, 0], [10, 4], [0, 4], [0, 0]]]}}
     mask = (tmp_path / "scan.yaml").read_text()
+    on_floor = ["--floor", "L1"]
     for what, text, options, said in [
-            ("rooms", json.dumps({"type": "FeatureCollection", "features": [hall]}), ["--floor", "L1"], "removed 2 rooms"),
+            ("rooms", json.dumps({"type": "FeatureCollection", "features": [hall]}), on_floor, "removed 2 rooms"),
             ("objects", "name,tag,place\nCup,c,Room 01\n", [], "added 1 object: Cup"),
-            ("tags", "uid,x,y\nt,1,1\n", ["--floor", "L1"], "added 1 tag: t"),
+            ("tags", "uid,x,y\nt,1,1\n", on_floor, "added 1 tag: t"),
             ("sketch", "7 east 9\n", ["--name", "ward"], "added 2 landmarks: 7, 9"),
-            ("heights", "".join(f"4.95 {1.55 + n / 10} 0.5\n" for n in range(10)), ["--floor", "L1"], "dry run"),
-            ("keepout", mask, ["--floor", "L1"], "added 1 keep-out zone"), ("speed", mask, ["--floor", "L1"], "dry run")]:
+            ("heights", "".join(f"4.95 {1.55 + n / 10} 0.5\n" for n in range(10)), on_floor, "dry run"),
+            ("keepout", mask, on_floor, "added 1 keep-out zone"), ("speed", mask, on_floor, "dry run")]:
         (tmp_path / "file").write_text(text)
         assert said in db.run("errand", "import", what, tmp_path / "file", "--dry-run", *options).stderr
     assert contents(db, "r") == before
@@ -198,6 +199,18 @@ def test_a_newer_building_keeps_every_edit(db, building):
     assert [db.rows(table) for table in tables] == before
     building(WING.replace(", {is_charger: [4, true]}", "").replace(", {is_parking_spot: [4, true]}", ""))
     assert db.rows(SPOTS) == [("Bay", "parking"), ("Pantry", "charger")]
+
+
+def test_a_building_that_version_0_1_0_stored_keeps_its_ids(db, building):
+    building()
+    db.execute("""
+        DELETE FROM errand.place_origin; DELETE FROM errand.spot; UPDATE errand.imported_link SET stated = NULL;
+        DELETE FROM errand.imported_link WHERE source = 'Open-RMF doors'; UPDATE errand.link SET closed = true""")
+    links = "SELECT id, name, a_id, b_id, closed FROM errand.link ORDER BY id"
+    before = db.rows(links)
+    building(WING.replace("[8, 9, {", "[8, 9, {speed_limit: [3, 0.5], "))
+    assert db.rows(links) == before and len(db.rows(SPOTS)) == 2
+    assert db.value("SELECT max(speed_limit) FROM errand.link") == 0.5
 
 
 def test_merged_rooms_stay_merged(db, building):

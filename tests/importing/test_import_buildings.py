@@ -170,8 +170,9 @@ def test_speed_limits_and_orientations_are_stored_and_exported_as_nav2_reads_the
     db.run("errand", "export", "graph", "--floor", "L1", tmp_path / "out.geojson")
     edges = [each["properties"]["metadata"] for each in json.loads((tmp_path / "out.geojson").read_text())["features"]
              if "endid" in each["properties"]]
-    assert [(each.get("speed_limit"), repr(each.get("abs_speed_limit")), each.get("orientation")) for each in edges] == [
-        (None, "None", None), (None, "None", None), (None, "1.0", "backward"), (None, "1.0", "forward")]
+    assert not any("speed_limit" in each for each in edges)
+    assert [(repr(each.get("abs_speed_limit")), each.get("orientation")) for each in edges] == [
+        ("None", None), ("None", None), ("1.0", "backward"), ("1.0", "forward")]
     db.run("errand", "import", "graph", tmp_path / "out.geojson", "--floor", "Copy")
     assert [limit for limit, _ in db.rows(limits)[2:]] == [None, None, 1, 1]
 

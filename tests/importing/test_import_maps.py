@@ -6,6 +6,7 @@ import zlib
 
 import numpy as np
 import pytest
+import rosbag
 from PIL import Image
 
 from support import shared
@@ -160,6 +161,7 @@ def test_points_let_a_low_robot_under_a_table(db, tmp_path):
     assert "left out 1 point off the map" in done.stderr
     assert cells(db, robot_height=0.4).tolist() == [[0, 0, 100]]
     assert cells(db, robot_height=1.0).tolist() == [[0, 100, 100]]
+    assert "removed the floor's heights" in load(db, tmp_path / "map.yaml").stderr
 
 
 def test_a_height_image_is_solid_from_the_floor(db, tmp_path):
@@ -219,6 +221,16 @@ def test_nav2s_own_maps(db):
     db.run("errand", "import", "keepout", shared("ros-maps/depot_keepout.yaml"), "--floor", "depot")
     banned = (np.array(Image.open(shared("ros-maps/depot_keepout.pgm"))) <= 89).sum()
     assert db.value("SELECT sum(ST_Area(area)) FROM errand.zone") == pytest.approx(banned * 0.05 ** 2)
+
+
+def test_a_bag_gives_its_last_map(db, tmp_path):
+    path = shared("bags/occupancy-grids.bag")
+    with rosbag.Bag(path) as bag:
+        topic, recorded, _ = list(bag.read_messages())[-1]
+    load(db, path, "--topic", topic)
+    assert frame(db)[:2] == (recorded.info.width, recorded.info.height)
+    assert (cells(db)[::-1].ravel() == np.array(recorded.data).astype(np.uint8)).all()
+    assert "for bags only" in load(db, write_map(tmp_path, SHADES), "--topic", topic, status=2).stderr
 
 
 def test_moving_ai_map(db):
