@@ -1,2 +1,1 @@
-pkg_check_modules(mosquitto REQUIRED IMPORTED_TARGET GLOBAL libmosquitto)
-add_program(errand-vda5050 robot errand_driver PkgConfig::mosquitto)
+add_program(errand-vda5050 robot errand_driver errand_mqtt)

@@ -6,7 +6,9 @@
 #include <string>
 
 #include "drivers/protocol/message.h"
+#include "drivers/vda5050/command.h"
 #include "drivers/vda5050/dispatch.h"
+#include "drivers/vda5050/load_log.h"
 #include "drivers/vda5050/path_order.h"
 #include "drivers/vda5050/vehicle.h"
 #include "lib/program/stopwatch.h"
@@ -17,11 +19,12 @@ struct DriverSettings {
   std::map<std::string, std::string> map_of_floor;  // a floor that is not listed is its own map id
   std::string station_type = "floor";
   std::string load_type = "EPAL";
-  double top_speed = 0;  // 0 if it is not known
-  double patience = 30;  // seconds for which the vehicle may be unavailable
+  double top_speed = 0;  // 0 for the factsheet's
+  double patience = 30;  // seconds for which an order may be held up
 };
 
-// Answers the calls of docs/driver-protocol.md with a VDA 5050 vehicle.
+// Answers the calls of docs/driver-protocol.md with a VDA 5050 vehicle. driver.cpp has what all calls share,
+// driving.cpp the calls that move it, and station_calls.cpp those for which it stands.
 class Driver {
  public:
   Driver(Vehicle& vehicle, DriverSettings settings);
@@ -33,40 +36,76 @@ class Driver {
   void shut_down();
 
  private:
-  // Looks at the vehicle's state and moves the call on. It runs again for as long as it replies working.
-  using Job = std::function<protocol::Message()>;
+  using Message = protocol::Message;
+  // Looks at the vehicle's state and moves a call on. It runs again for as long as it replies working.
+  using Step = std::function<Message()>;
 
-  protocol::Message begin(Job job);
-  protocol::Message carry_on();
-  protocol::Message wait();
-  // The reply for as long as the vehicle is hindered.
-  std::optional<protocol::Message> sit_out_hindrance();
-  protocol::Message respond(const protocol::Message& request);
+  struct Job {
+    Step step;
+    std::optional<Command> stop_charging;
+    program::Stopwatch age;
+    program::Stopwatch since_unhindered;
+    program::Stopwatch since_cancelling;
+    std::optional<program::Stopwatch> since_suspicion;
+    bool is_suspicious = false;  // in the present step
+  };
 
-  protocol::Message greet();
-  protocol::Message follow(const protocol::Message& request);
-  protocol::Message release(const protocol::Message& request);
-  protocol::Message drive();
-  protocol::Message handle_load(const protocol::Message& request);
-  protocol::Message await_action(const std::string& id);
-  bool is_already_handled(const protocol::Message& request) const;
-  void note_last_handling();
+  // The vehicle's own trouble: the task goes back to the queue.
+  static Message passing_trouble(const std::string& reason);
+  // The same, and the client exits.
+  static Message fault(const std::string& reason);
+
+  Message respond(const Message& request);
+  void describe_vehicle(Message& reply);
+  Message begin(Step step);
+  Message carry_on();
+  Message wait();
+  std::string map_of(const std::string& floor) const;
+  std::string floor_of(const std::string& map) const;
+  double top_speed() const;
+
+  // Each of these gives the reply for as long as the call cannot go on, and then nothing.
+  std::optional<Message> await_availability();
+  std::optional<Message> await_no_order();
+  std::optional<Message> await_readiness_for_order();
+  std::optional<Message> await_acceptance();
+  bool may_be_on_its_way() const;
+  // A vehicle may change its state piecemeal, so a bad sign counts only if it lasts.
+  Message if_lasting(Message failure);
+
+  Message hello();
+  Message stop();
+  Message follow(const Message& request);
+  Message release(const Message& request);
+  Message drive();
+  Message held_up(const std::string& why);
+  std::optional<std::string> why_not_drivable(const Path& path) const;
+
+  Message handle_load(const Message& request);
+  Message await_handling(const Action& action);
+  Message dock();
+  Message undock();
+  Message set_pose(const Message& request);
+  std::optional<Position> take_station();
+  bool stands_at(const std::optional<Position>& station) const;
+  void send_order_at(const Position& station, std::vector<Action> actions);
 
   Vehicle& vehicle_;
   DriverSettings settings_;
   Dispatch dispatch_;
+  LoadLog loads_;
 
   Job job_;
-  bool job_is_stop_ = false;
-  protocol::Message outcome_ = protocol::done();
+  Message outcome_ = protocol::done();
+  bool has_news_of_load_ = false;  // `outcome_` is a finished pick or drop that the client has not heard of
+  bool must_cancel_ = false;       // the vehicle may have an order that no call looks after
   program::Stopwatch since_available_;
-  program::Stopwatch since_unhindered_;
   std::string last_excuse_;
 
   std::optional<PathOrder> path_;
-  size_t reserved_ = 0;  // points of the path
-  size_t reached_ = 0;
-  std::string last_handling_;  // the id of the last pick or drop that finished
+  std::optional<Position> arrival_;   // where the last path ended
+  std::optional<Position> reported_;  // where the client believes the vehicle to be
+  std::string unexplained_failure_;   // the handling_key() of the last one
 };
 
 }  // namespace errand::vda5050

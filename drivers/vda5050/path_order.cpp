@@ -1,34 +1,42 @@
 #include "drivers/vda5050/path_order.h"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <utility>
 
 namespace errand::vda5050 {
 namespace {
 
-// Metres. The first two add up to the 0.1 by which a driver may leave the path.
+// Metres. These two add up to the 0.1 by which a driver may leave the path.
 constexpr double kStraightening = 0.03;
 constexpr double kNodeTolerance = 0.07;
-constexpr double kStartTolerance = 0.3;
 // Progress is reported at nodes, and the way behind stays reserved until then.
 constexpr double kLongestEdge = 2;
 
 }  // namespace
 
-PathOrder::PathOrder(std::string id, std::string map, Polyline path, std::vector<double> speeds)
-    : id_(std::move(id)), map_(std::move(map)), path_(std::move(path)), speeds_(std::move(speeds)) {
-  speeds_.resize(path_.size(), 0);
+PathOrder::PathOrder(Path path, std::function<std::string()> new_id)
+    : path_(std::move(path)), given_points_(path_.points.size()), new_id_(std::move(new_id)) {
+  // A vehicle must already stand on an order's first node, heading included, so a turn on the spot takes two.
+  if (given_points_ == 1 && path_.final_heading) path_.points.push_back(path_.points.front());
+  path_.speeds.resize(path_.points.size(), 0);
+  if (std::ranges::count(path_.backwards, 1.0) == 0) path_.backwards.clear();
+  if (!path_.backwards.empty()) path_.backwards.resize(path_.points.size(), 0);
 }
 
-// The furthest point, up to `last`, that one straight edge at one speed can reach.
+void PathOrder::reserve(size_t points) {
+  reserved_ = points >= given_points_ ? path_.points.size() : std::max(points, reserved_);
+}
+
+// The furthest point, up to `last`, that one straight edge at one speed and in one gear can reach.
 size_t PathOrder::next_corner(size_t from, size_t last) const {
+  const Polyline& points = path_.points;
   const auto one_edge_reaches = [&](size_t to) {
-    if (speeds_[to] != speeds_[from + 1] || distance(path_[from], path_[to]) > kLongestEdge) return false;
+    if (path_.speeds[to] != path_.speeds[from + 1] || distance(points[from], points[to]) > kLongestEdge)
+      return false;
+    if (!path_.backwards.empty() && path_.backwards[to] != path_.backwards[from + 1]) return false;
     for (size_t between = from + 1; between < to; ++between) {
-      const Point on_edge = nearest_on_segment(path_[between], path_[from], path_[to]);
-      if (distance(path_[between], on_edge) > kStraightening) return false;
+      const Point on_edge = nearest_on_segment(points[between], points[from], points[to]);
+      if (distance(points[between], on_edge) > kStraightening) return false;
     }
     return true;
   };
@@ -37,32 +45,48 @@ size_t PathOrder::next_corner(size_t from, size_t last) const {
   return corner;
 }
 
-Node PathOrder::node_at(size_t point, size_t position_in_order) const {
-  return {.id = fmt::format("{}-{}", id_, point),
-          .sequence = static_cast<int64_t>(2 * position_in_order),
-          .released = point < released(),
-          .position = path_[point],
-          .tolerance = point == 0 ? kStartTolerance : kNodeTolerance,
-          .speed_limit = speeds_[point],
-          .actions = {}};
+PathOrder::Corner PathOrder::corner_at(size_t point, int64_t sequence) const {
+  return {point,
+          {.id = new_id_(),
+           .sequence = sequence,
+           .released = true,
+           .position = path_.points[point],
+           .heading = point + 1 == path_.points.size() ? path_.final_heading : std::nullopt,
+           .tolerance = point == 0 ? kStandingTolerance : kNodeTolerance,
+           .approach = {new_id_(), path_.speeds[point],
+                        path_.backwards.empty() ? std::nullopt : std::optional(path_.backwards[point] != 0)},
+           .actions = {}}};
 }
 
-Order PathOrder::release(size_t points) {
-  if (base_.empty()) base_.push_back(0);
-  const size_t stitch = base_.size() - 1;
-  while (released() < points) base_.push_back(next_corner(base_.back(), points - 1));
-
-  Order order{id_, updates_++, map_, {}};
-  for (size_t i = stitch; i < base_.size(); ++i) order.nodes.push_back(node_at(base_[i], i));
-  for (size_t point = base_.back(); point + 1 < path_.size();) {
-    point = next_corner(point, path_.size() - 1);
-    order.nodes.push_back(node_at(point, stitch + order.nodes.size()));
+std::optional<Order> PathOrder::next_message(size_t most_nodes) {
+  // The vehicle holds the base from its last node on, and the horizon.
+  size_t held = is_begun() ? base_.size() - passed_ : 1;
+  const auto has_room = [&] { return most_nodes == 0 || held < most_nodes; };
+  if (is_all_released() || !has_room()) return std::nullopt;
+  if (!is_begun()) {
+    id_ = new_id_();
+    base_.push_back(corner_at(0, 0));
+  }
+  Order order{id_, updates_++, path_.map, {base_.back().node}};
+  for (size_t point = base_.back().point; point + 1 < path_.points.size() && has_room(); ++held) {
+    const bool is_reserved = point + 1 < reserved_;
+    point = next_corner(point, (is_reserved ? reserved_ : path_.points.size()) - 1);
+    Corner corner = corner_at(point, order.nodes.back().sequence + 2);
+    corner.node.released = is_reserved;
+    order.nodes.push_back(corner.node);
+    if (is_reserved) base_.push_back(std::move(corner));
   }
   return order;
 }
 
-size_t PathOrder::point_of(int64_t sequence) const {
-  return base_[std::clamp<int64_t>(sequence / 2, 0, std::ssize(base_) - 1)];
+void PathOrder::note_last_node(const std::string& id) {
+  for (size_t i = passed_; i < base_.size(); ++i) {
+    if (base_[i].node.id == id) passed_ = i;
+  }
+}
+
+size_t PathOrder::reached() const {
+  return is_begun() ? std::min(base_[passed_].point, given_points_ - 1) : 0;
 }
 
 }  // namespace errand::vda5050

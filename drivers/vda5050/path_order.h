@@ -1,6 +1,8 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -8,29 +10,53 @@
 
 namespace errand::vda5050 {
 
+struct Path {
+  std::string map;
+  Polyline points;
+  // On the way to each point; either may be empty.
+  std::vector<double> speeds;
+  std::vector<double> backwards;
+  std::optional<double> final_heading;
+};
+
 // A planned path as an order and its updates. The reserved part is the base and the rest is the horizon.
 class PathOrder {
  public:
-  // speeds[i] is the limit on the way to path[i], or 0.
-  PathOrder(std::string id, std::string map, Polyline path, std::vector<double> speeds);
+  PathOrder(Path path, std::function<std::string()> new_id);
 
-  // The first call gives the order. Each later one gives an update that starts where the base ended.
-  Order release(size_t points);
+  // The first `points` of the path may be driven.
+  void reserve(size_t points);
+  // The order, and later each update. None if there is nothing to add to the base, or no room in a vehicle
+  // that holds `most_nodes` (0 for any number).
+  std::optional<Order> next_message(size_t most_nodes);
+  // Ignores a node that is not of this order.
+  void note_last_node(const std::string& id);
 
-  size_t size() const { return path_.size(); }
-  size_t released() const { return base_.empty() ? 0 : base_.back() + 1; }
-  // The index in the path of the base node with this sequence id.
-  size_t point_of(int64_t sequence) const;
+  bool is_begun() const { return !base_.empty(); }
+  // The index in the path of the last node that was passed.
+  size_t reached() const;
+  bool has_passed_base() const { return passed_ + 1 == base_.size(); }
+  bool is_at_end_of_base(const Position& at) const {
+    return at.is_near(path_.map, base_.back().node.position);
+  }
+  bool is_all_released() const { return is_begun() && base_.back().point + 1 == reserved_; }
 
  private:
-  size_t next_corner(size_t from, size_t last) const;
-  Node node_at(size_t point, size_t position_in_order) const;
+  struct Corner {
+    size_t point = 0;
+    Node node;
+  };
 
+  size_t next_corner(size_t from, size_t last) const;
+  Corner corner_at(size_t point, int64_t sequence) const;
+
+  Path path_;
+  size_t given_points_;
+  std::function<std::string()> new_id_;
   std::string id_;
-  std::string map_;
-  Polyline path_;
-  std::vector<double> speeds_;
-  std::vector<size_t> base_;  // the points that became released nodes
+  size_t reserved_ = 1;
+  std::vector<Corner> base_;
+  size_t passed_ = 0;  // an index into `base_`
   int64_t updates_ = 0;
 };
 

@@ -4,12 +4,13 @@
 #include <memory>
 #include <mutex>
 #include <string>
+#include <thread>
 #include <vector>
 
 struct mosquitto;
 struct mosquitto_message;
 
-namespace errand::vda5050 {
+namespace errand::mqtt {
 
 struct BrokerAddress {
   std::string host = "localhost";
@@ -22,6 +23,7 @@ struct BrokerAddress {
 struct Delivery {
   std::string topic;
   std::string payload;
+  bool retained = false;  // the broker had stored it, so it may be of any age
 };
 
 // A connection to an MQTT broker. After a loss it reconnects and subscribes again by itself.
@@ -29,21 +31,27 @@ class Broker {
  public:
   // Throws if the broker cannot be reached or refuses.
   Broker(const BrokerAddress& address, std::vector<std::string> topics);
+  Broker(const Broker&) = delete;
+  Broker& operator=(const Broker&) = delete;
+  // Sends what is queued first, if it is connected.
+  ~Broker();
 
   bool connected();
-  // At most once, as VDA 5050 asks: the caller repeats what is not acknowledged.
+  // At most once, and not at all while disconnected: the caller repeats what is not acknowledged.
   void publish(const std::string& topic, const std::string& payload);
   // What has come in. Waits up to `seconds` if nothing has.
   std::vector<Delivery> receive(double seconds);
 
  private:
-  struct Disconnect {
+  struct Destroy {
     void operator()(mosquitto* client) const;
   };
 
-  // These run on libmosquitto's thread.
+  void close();
+  // These run on `network_`.
+  void keep_connected();
+  void note_loss(const char* why);
   static void on_connect(mosquitto* client, void* self, int refusal);
-  static void on_disconnect(mosquitto* client, void* self, int cause);
   static void on_log(mosquitto* client, void* self, int level, const char* text);
   static void on_message(mosquitto* client, void* self, const mosquitto_message* message);
 
@@ -51,9 +59,11 @@ class Broker {
   std::mutex mutex_;
   std::condition_variable news_;
   bool connected_ = false;
-  std::string trouble_;
+  bool closing_ = false;
+  std::string first_trouble_;
   std::vector<Delivery> inbox_;
-  std::unique_ptr<mosquitto, Disconnect> client_;  // last, so that its thread ends first
+  std::unique_ptr<mosquitto, Destroy> client_;
+  std::thread network_;
 };
 
-}  // namespace errand::vda5050
+}  // namespace errand::mqtt
