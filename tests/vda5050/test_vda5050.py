@@ -38,16 +38,16 @@ class Site:
     def start_vehicle(self, x, y):
         return Vehicle(self.spawn, self.broker, self.wire, x, y)
 
-    def start_client(self, *driver_flags):
+    def start_client(self, *driver_flags, until_idle=True):
         with open(self.log, "a") as log:
-            return self.spawn("errand-robot", "--name", "porter", "--until-idle",
+            return self.spawn("errand-robot", "--name", "porter", *["--until-idle"] * until_idle,
                               "--driver", "exec " + shlex.join(self.broker.driver(*driver_flags)),
                               env=self.db.env, stdout=log, stderr=subprocess.STDOUT)
 
-    def set_off(self, request, *driver_flags):
+    def set_off(self, request, *driver_flags, **options):
         """Returns the task and the client, once the vehicle is crawling towards the table."""
         self.vehicle.set_speed(CRAWL)
-        task, client = self.db.value(request), self.start_client(*driver_flags)
+        task, client = self.db.value(request), self.start_client(*driver_flags, **options)
         wait_until(lambda: self.wire.state()["driving"]
                    and (request == GOTO or self.wire.state().get("loads")))
         return task, client
@@ -177,16 +177,23 @@ def test_a_vehicle_that_restarts_gets_a_new_order(site, db):
      "the vehicle reports the fatal error motor: too hot"),
     ({"safetyState": {"eStop": "MANUAL", "fieldViolation": False}}, "the vehicle's emergency stop is active"),
 ], ids=["lost", "fatal", "emergency stop"])
-def test_a_lasting_fault_gives_the_task_back(site, db, state, reason):
-    task, client = site.set_off(GOTO, "--patience", "3")
+def test_lasting_trouble_gives_the_task_back_until_it_ends(site, db, state, reason):
+    task, client = site.set_off(GOTO, "--patience", "3", until_idle=False)
     if state:
         site.vehicle.report(**state)
     else:
         site.vehicle.process.kill()
-    assert client.wait(120) == 1
-    assert status(db, task)[::2] == ("queued", "porter stopped: the driver reports a fault: " + reason)
-    assert db.value("SELECT state FROM errand.robot_status") == "faulty"
-    wait_until(lambda: "cancelOrder" in site.wire.instant_actions())
+    wait_until(lambda: db.value("SELECT state FROM errand.robot_status") == "unavailable"
+               and status(db, task)[0] == "queued")
+    assert reason in status(db, task)[2]
+    if state:
+        site.wait_until_vehicle_has_no_order()
+        site.vehicle.set_speed(HURRY)
+        site.vehicle.report(errors=[], safetyState={"eStop": "NONE", "fieldViolation": False})
+    else:
+        site.start_vehicle(*START)
+    wait_until(lambda: status(db, task)[0] == "done" or client.poll() is not None)
+    assert status(db, task)[0] == "done" and site.vehicle_position()[0] > 11.5
 
 
 def test_someone_in_the_protective_field_only_delays_the_task(site, db):

@@ -7,8 +7,9 @@ import time
 import jsonschema
 import pytest
 
+from robots import wait_until
 from support import shared
-from vehicles import HOST, Broker, Wire
+from vehicles import HOST, TOPIC, Broker, Caller, Wire, make_certificate
 
 IDLE = {
     "headerId": 0, "timestamp": "2024-01-01T00:00:00.00Z", "version": "2.1.0", "manufacturer": "Acme",
@@ -38,16 +39,15 @@ def wire(broker):
 @pytest.fixture
 def perform(spawn, broker, wire):
     """Makes a call and waits while the driver works, with the vehicle repeating one state."""
-    driver = spawn(*broker.driver("--map", "L1=hall", "--patience", "1.5", "--top-speed", "1.2"),
-                   stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+    wire.client.publish(TOPIC + "factsheet", "{}", retain=True)
+    driver = Caller(spawn, broker.driver("--map", "L1=hall", "--patience", "1.5", "--top-speed", "1.2"))
 
     def call(request, state=IDLE, until=lambda: False):
         deadline = time.monotonic() + 60
         while time.monotonic() < deadline:
             if state:
                 wire.publish("state", state)
-            print(json.dumps(request), file=driver.stdin, flush=True)
-            reply = json.loads(driver.stdout.readline())
+            reply = driver.call(**request)
             if reply["status"] != "working" or until():
                 return reply
             request = {"op": "wait"}
@@ -59,7 +59,8 @@ def perform(spawn, broker, wire):
 
 def test_a_path_becomes_an_order_that_is_repeated_until_it_is_taken(perform, wire):
     assert perform({"op": "hello"}) == {
-        "status": "done", "protocol": 1, "calls": [], "floor": "L1", "pose": [0, 0, 0], "top_speed": 1.2}
+        "status": "done", "protocol": 1, "calls": ["dock", "undock", "set_pose"], "floor": "L1", "pose": [0, 0, 0],
+        "top_speed": 1.2, "battery": 0.8, "charging": False}
     perform(FOLLOW, until=lambda: len(wire.messages("order")) == 2)
     order, again = wire.messages("order")[:2]
     assert order["version"] == "2.1.0"
@@ -72,7 +73,8 @@ def test_a_path_becomes_an_order_that_is_repeated_until_it_is_taken(perform, wir
         (None, True), (0.3, True), (None, False)]
 
     horizon = [{"nodeId": order["nodes"][3]["nodeId"], "sequenceId": 6, "released": False}]
-    at_end_of_base = {**IDLE, "orderId": order["orderId"], "lastNodeSequenceId": 4, "nodeStates": horizon}
+    at_end_of_base = {**IDLE, "orderId": order["orderId"], "lastNodeSequenceId": 4, "nodeStates": horizon,
+                      "lastNodeId": order["nodes"][2]["nodeId"], "agvPosition": {**IDLE["agvPosition"], "x": 2}}
     assert perform({"op": "wait"}, at_end_of_base).items() >= {"status": "done", "reached": 4}.items()
     assert perform({"op": "stop"}, at_end_of_base)["reason"] == "the vehicle does not cancel its order"
 
@@ -88,10 +90,18 @@ def test_a_path_becomes_an_order_that_is_repeated_until_it_is_taken(perform, wir
     ({**IDLE, "driving": "yes"}, "type must be boolean"),
     ({**IDLE, "operatingMode": "MANUAL"}, "the vehicle's operating mode is MANUAL"),
     ({**IDLE, "agvPosition": None}, "the vehicle does not know its position"),
-], ids=["silent", "not JSON", "deep", "wrong type", "manual", "not localised"])
-def test_an_unusable_vehicle_is_a_fault_with_a_reason(perform, state, reason):
+    ({**IDLE, "agvPosition": {**IDLE["agvPosition"], "x": 1e300}}, "its position is out of range"),
+    ({**IDLE, "errors": [{"errorType": "a\0b", "errorLevel": "FATAL"}]}, "the fatal error a b"),
+], ids=["silent", "not JSON", "deep", "wrong type", "manual", "not localised", "far away", "fatal"])
+def test_an_unusable_vehicle_is_unavailable_with_a_reason(perform, state, reason):
     reply = perform({"op": "hello"}, state)
-    assert reply["fault"] and reason in reply["reason"]
+    assert reply["status"] == "done" and reason in reply["unavailable"]
+
+
+def test_a_state_that_the_broker_has_kept_is_not_believed(spawn, broker, wire):
+    wire.client.publish(TOPIC + "state", json.dumps(IDLE), retain=True)
+    wait_until(lambda: wire.messages("state"))
+    assert "pose" not in Caller(spawn, broker.driver("--patience", "1")).perform("hello")
 
 
 def test_no_order_goes_to_a_paused_vehicle_or_to_one_on_another_map(perform, wire):
@@ -114,13 +124,9 @@ def test_a_wrong_call_names_the_flag(broker, flags):
 
 
 def test_a_login_over_tls(spawn, tmp_path):
-    for name in ("broker", "stranger"):
-        subprocess.run(["openssl", "req", "-x509", "-newkey", "ed25519", "-nodes", "-subj", f"/CN={name}",
-                        "-addext", f"subjectAltName=IP:{HOST}", "-keyout", f"{name}.key",
-                        "-out", f"{name}.pem"], cwd=tmp_path, check=True, capture_output=True)
+    make_certificate(tmp_path, "stranger")
     subprocess.run(["mosquitto_passwd", "-c", "-b", tmp_path / "logins", "porter", "sesame"], check=True)
-    broker = Broker(spawn, tmp_path, f"certfile {tmp_path}/broker.pem", f"keyfile {tmp_path}/broker.key",
-                    f"password_file {tmp_path}/logins")
+    broker = Broker(spawn, tmp_path, *make_certificate(tmp_path, "broker"), f"password_file {tmp_path}/logins")
 
     def log_in(trusted, password):
         return run_driver(broker.driver("--user", "porter", "--ca-file", tmp_path / trusted), password)

@@ -6,6 +6,7 @@ import os
 import shutil
 import socket
 import subprocess
+import time
 
 from paho.mqtt.client import Client
 
@@ -35,7 +36,8 @@ def node_modules():
 
 
 class Broker:
-    def __init__(self, spawn, folder, *settings):
+    def __init__(self, spawn, folder, *settings, ca_file=None):
+        self.ca_file = ca_file
         self.spawn, self.config, self.log = spawn, folder / "mosquitto.conf", folder / "mosquitto.log"
         with socket.create_server((HOST, 0)) as probe:
             self.port = probe.getsockname()[1]
@@ -55,7 +57,41 @@ class Broker:
 
     def driver(self, *flags):
         return ["errand-vda5050", "--host", HOST, "--port", str(self.port), "--manufacturer", "Acme",
-                "--serial", "0001", *flags]
+                "--serial", "0001", *(["--ca-file", str(self.ca_file)] if self.ca_file else []), *flags]
+
+
+def make_certificate(folder, name):
+    """Returns a broker's settings for a new self-signed certificate, which is NAME.pem."""
+    subprocess.run(["openssl", "req", "-x509", "-newkey", "ed25519", "-nodes", "-subj", f"/CN={name}",
+                    "-addext", f"subjectAltName=IP:{HOST}", "-keyout", f"{name}.key", "-out", f"{name}.pem"],
+                   cwd=folder, check=True, capture_output=True)
+    return f"certfile {folder}/{name}.pem", f"keyfile {folder}/{name}.key"
+
+
+class Caller:
+    """Calls a driver as errand-robot does."""
+
+    def __init__(self, spawn, command):
+        self.process = spawn(*command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+
+    def call(self, op, **fields):
+        print(json.dumps({"op": op, **fields}), file=self.process.stdin, flush=True)
+        return json.loads(self.process.stdout.readline())
+
+    def wait_for(self, holds, reply=None):
+        deadline = time.monotonic() + 60
+        while not holds(reply := reply or self.call("wait")):
+            assert time.monotonic() < deadline, reply
+            time.sleep(0.01)
+            reply = None
+        return reply
+
+    def perform(self, op, **fields):
+        return self.wait_for(lambda reply: reply["status"] != "working", self.call(op, **fields))
+
+    def close(self):
+        self.process.stdin.close()
+        assert self.process.wait(30) == 0
 
 
 class Wire:
@@ -95,10 +131,10 @@ class Wire:
 
 
 class Vehicle:
-    def __init__(self, spawn, broker, wire, x, y):
+    def __init__(self, spawn, broker, wire, x, y, time_lapse=8):
         states = len(wire.messages("state"))
         env = dict(os.environ, NODE_PATH=str(node_modules()))
-        self.process = spawn("node", SOURCE / "vehicle.js", f"mqtt://{HOST}:{broker.port}", x, y,
+        self.process = spawn("node", SOURCE / "vehicle.js", f"mqtt://{HOST}:{broker.port}", x, y, time_lapse,
                              stdin=subprocess.PIPE, text=True, env=env)
         wait_until(lambda: len(wire.messages("state")) > states or self.process.poll() is not None)
         assert self.process.poll() is None

@@ -1,11 +1,11 @@
-// A vehicle from outside this project: vda-5050-lib's VirtualAgvAdapter, at eight times real time.
-// Usage: node vehicle.js BROKER_URL X Y
+// A vehicle from outside this project: vda-5050-lib's VirtualAgvAdapter.
+// Usage: node vehicle.js BROKER_URL X Y TIMES_REAL_TIME
 // A line on standard input sets the speed of later edges, {"speed": 2}, or adds to the vehicle's state as
 // its own sensors would, {"state": {"paused": true}}.
 const readline = require("readline");
 const { AgvController, VirtualAgvAdapter } = require("vda-5050-lib");
 
-const [brokerUrl, x, y] = process.argv.slice(2);
+const [brokerUrl, x, y, timeLapse] = process.argv.slice(2);
 let speed = 2;
 const controller = new AgvController(
   { manufacturer: "Acme", serialNumber: "0001" },
@@ -14,8 +14,8 @@ const controller = new AgvController(
   {
     initialPosition: { mapId: "L1", x: Number(x), y: Number(y), theta: 0, lastNodeId: "0" },
     vehicleSpeedDistribution: () => [speed, speed],
-    tickRate: 25,
-    timeLapse: 8,
+    tickRate: 50,
+    timeLapse: Number(timeLapse),
   },
 );
 
