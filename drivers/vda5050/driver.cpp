@@ -41,7 +41,7 @@ Message Driver::answer(const Message& request) {
 Message Driver::respond(const Message& request) {
   const std::string op = request.text("op");
   if (op == "wait") return wait();
-  if (op == "hello") return hello();
+  if (op == "hello") return hello(request);
   if (op == "stop") return stop();
   if (op == "follow") return follow(request);
   if (op == "release") return release(request);
@@ -54,8 +54,9 @@ Message Driver::respond(const Message& request) {
 
 void Driver::describe_vehicle(Message& reply) {
   if (path_) reply.set("reached", static_cast<int64_t>(path_->reached()));
-  if (const std::optional<Position>& at = vehicle_.position()) {
-    reply.set("pose", at->pose).set("floor", floor_of(at->map));
+  // The client would take a pose on another map for one on its own.
+  if (const std::optional<Position>& at = vehicle_.position(); at && at->map == map_) {
+    reply.set("pose", at->pose);
     reported_ = at;
   }
   const State& state = vehicle_.state();
@@ -131,7 +132,11 @@ bool Driver::may_be_on_its_way() const {
 
 std::optional<Message> Driver::await_availability() {
   const std::optional<std::string> excuse = vehicle_.unavailable();
-  if (!excuse) return std::nullopt;
+  if (!excuse) {
+    const std::string map = vehicle_.state().position.value_or(Position{}).map;
+    if (map == map_) return std::nullopt;
+    return fault(fmt::format(R"(the vehicle is on map "{}", not on "{}")", map, map_));
+  }
   job_.since_unhindered.restart();
   job_.since_cancelling.restart();
   return may_be_on_its_way() ? protocol::working() : passing_trouble(*excuse);
@@ -185,7 +190,8 @@ Message Driver::if_lasting(Message failure) {
   return job_.since_suspicion->seconds() > kSuspicionSeconds ? std::move(failure) : protocol::working();
 }
 
-Message Driver::hello() {
+Message Driver::hello(const Message& request) {
+  if (request.has("floor")) map_ = map_of(request.text("floor"));
   // An order left by an earlier client runs on reservations that are gone.
   must_cancel_ = true;
   return begin([this] {
@@ -204,8 +210,11 @@ Message Driver::hello() {
         factsheet.takes_instant_action("initializePosition")) {
       calls.emplace_back("set_pose");
     }
+    const std::optional<Position>& at = vehicle_.position();
+    if (at) map_ = at->map;
     return protocol::done()
         .set("protocol", protocol::kVersion)
+        .set("floor", at ? std::optional(floor_of(at->map)) : std::nullopt)
         .set("top_speed", top_speed() > 0 ? std::optional(top_speed()) : std::nullopt)
         .set("calls", calls);
   });

@@ -73,7 +73,7 @@ class Driver {
   // A vehicle may change its state piecemeal, so a bad sign counts only if it lasts.
   Message if_lasting(Message failure);
 
-  Message hello();
+  Message hello(const Message& request);
   Message stop();
   Message follow(const Message& request);
   Message release(const Message& request);
@@ -102,6 +102,7 @@ class Driver {
   program::Stopwatch since_available_;
   std::string last_excuse_;
 
+  std::string map_;  // of the floor on which the client believes the vehicle to be
   std::optional<PathOrder> path_;
   std::optional<Position> arrival_;   // where the last path ended
   std::optional<Position> reported_;  // where the client believes the vehicle to be

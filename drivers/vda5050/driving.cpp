@@ -1,6 +1,4 @@
 // The calls that move the vehicle or stop it.
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <utility>
 
@@ -57,6 +55,7 @@ Message Driver::follow(const Message& request) {
   Path path{map_of(request.text("floor")), request.points("path"), numbers("speeds"), numbers("backwards"),
             request.has("yaw") ? std::optional(request.number("yaw")) : std::nullopt};
   if (path.points.empty()) throw protocol::ProtocolError("the path is empty");
+  map_ = path.map;
   path_.emplace(path, [this] { return vehicle_.new_id(kOrderPrefix); });
   path_->reserve(std::max<int64_t>(request.integer("released"), 1));
   arrival_.reset();
@@ -65,9 +64,6 @@ Message Driver::follow(const Message& request) {
     if (std::optional<Message> reply = await_availability()) return std::move(*reply);
     if (std::optional<Message> reply = await_readiness_for_order()) return std::move(*reply);
     const Position at = vehicle_.state().position.value_or(Position{});
-    if (at.map != path.map) {
-      return fault(fmt::format(R"(the vehicle is on map "{}", not on "{}")", at.map, path.map));
-    }
     if (!at.is_near(path.map, path.points.front()))
       return passing_trouble("the vehicle is not where its path starts");
     if (const std::optional<std::string> why = why_not_drivable(path)) return protocol::failed(*why);

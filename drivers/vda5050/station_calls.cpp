@@ -133,8 +133,8 @@ Message Driver::undock() {
 Message Driver::set_pose(const Message& request) {
   if (job_.step) return protocol::failed("a VDA 5050 vehicle is told its pose only while it stands");
   const Pose pose = request.pose("pose");
-  const std::string map_before = take_station().value_or(Position{}).map;
-  const Position target{request.has("floor") ? map_of(request.text("floor")) : map_before, pose};
+  take_station();
+  const Position target{request.has("floor") ? map_of(request.text("floor")) : map_, pose};
   const std::optional<int64_t> floor_id =
       request.has("floor_id") ? std::optional(request.integer("floor_id")) : std::nullopt;
   const Action action{is_version_3(vehicle_.state().version) ? "initializePosition" : "initPosition",
@@ -145,19 +145,23 @@ Message Driver::set_pose(const Message& request) {
                        {"theta", wrap_angle(pose.yaw)},
                        {"mapId", target.map},
                        {"lastNodeId", std::string()}}};
-  return begin([this, target, floor_id, is_new_map = target.map != map_before,
+  return begin([this, target, floor_id, is_new_map = target.map != map_,
                 initialise = Command(action, settings_.patience)]() mutable {
     // It need not be localised: it may well have lost its position in the lift.
     if (const std::optional<std::string> excuse = vehicle_.out_of_control()) {
       const bool may_come_back = vehicle_.is_automatic() && job_.age.seconds() <= settings_.patience;
       return may_come_back ? protocol::working() : passing_trouble(*excuse);
     }
+    const auto arrive = [&] {
+      map_ = target.map;
+      return protocol::done().set("floor_id", floor_id);
+    };
     // Some vehicles find their new map by themselves.
-    if (is_new_map && stands_at(target)) return protocol::done().set("floor_id", floor_id);
+    if (is_new_map && stands_at(target)) return arrive();
     if (std::optional<Message> reply = await_no_order()) return std::move(*reply);
     Message reply = initialise.pursue(vehicle_);
     if (!reply.is("done")) return reply;
-    if (stands_at(target)) return reply.set("floor_id", floor_id);
+    if (stands_at(target)) return arrive();
     return if_lasting(protocol::failed("the vehicle has not taken the pose that it was told"));
   });
 }

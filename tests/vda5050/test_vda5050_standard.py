@@ -37,7 +37,7 @@ class Bench:
 
     def start_driver(self, *flags):
         self.driver = Caller(self.spawn, self.broker.driver(*flags))
-        self.greeting = self.driver.perform("hello")
+        self.greeting = self.driver.perform("hello", floor="L1")
         assert self.greeting["status"] == "done"
 
     def way_to(self, x):
@@ -332,8 +332,18 @@ def test_a_vehicle_is_told_its_new_map(bench, model, localised):
     vehicle.set(localised=localised, battery=50)
     bench.driver.wait_for(lambda reply: reply["battery"] == 0.5)
     reply = bench.driver.perform("set_pose", pose=[3, 0, 1], floor="L2", floor_id=7)
-    assert reply.items() >= {"status": "done", "pose": [3, 0, 1], "floor": "L2", "floor_id": 7}.items()
+    assert reply.items() >= {"status": "done", "pose": [3, 0, 1], "floor_id": 7}.items()
     assert vehicle.map == "upstairs" and is_done(bench.go(TABLE, floor="L2"))
+
+
+def test_a_vehicle_that_turns_up_on_another_map_has_no_pose_and_picks_nothing(bench):
+    vehicle = bench.start()
+    vehicle.set(map="L2", battery=50)
+    assert "pose" not in bench.driver.wait_for(lambda reply: reply["battery"] == 0.5)
+    reply = bench.pick()
+    assert reply["fault"] and reply["reason"] == 'the vehicle is on map "L2", not on "L1"'
+    assert is_done(bench.driver.perform("set_pose", pose=[SHELF, 0, 0], floor="L2", floor_id=7))
+    assert not vehicle.received
 
 
 def test_the_states_of_instant_actions_do_not_pile_up(bench):
