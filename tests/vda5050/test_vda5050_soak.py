@@ -1,4 +1,4 @@
-"""Many fetches, after which the database must say exactly what the vehicles have really done."""
+"""Fetches, after which the database must say exactly what the vehicles have really done."""
 import collections
 import math
 import random
@@ -7,8 +7,8 @@ import subprocess
 
 import pytest
 
-from awkward_vehicle import MISHAPS, AwkwardVehicle, seeded_character
-from robots import FULL_RUN, clinic, outcome_counts, places_of_objects, position, wait_for_all_tasks
+from awkward_vehicle import MISHAPS, AwkwardVehicle, Habits, seeded_character
+from robots import FULL_RUN, clinic, outcome_counts, places_of_objects, position, status, wait_for_all_tasks, wait_until
 from vehicles import Broker, Vehicle, Wire
 
 START = (3, 6.5)
@@ -73,6 +73,27 @@ def test_fetches_with_awkward_vehicles(make_db, spawn, tmp_path, request):
     mishaps = sum((vehicle.mishaps for _, vehicle in runs), collections.Counter())
     print("mishaps:", dict(mishaps))
     assert not FULL_RUN or set(mishaps) == set(MISHAPS)
+
+
+def test_a_vehicle_without_loads_picks_again_after_someone_has_put_the_object_back(db, spawn, tmp_path, request):
+    shift = Shift(db, spawn, tmp_path / "shift", seed=0, fetches=0)
+    vehicle = AwkwardVehicle(shift.broker, *START, STATIONS, {"Book": "Shelf"}, habits=Habits(omitted=("loads",)))
+    request.addfinalizer(vehicle.close)
+    vehicle.before_step = lambda: vehicle.load and vehicle.set(paused=True)
+    shift.start_client()
+    task = db.value("SELECT errand.request_fetch('Book', 'Table')")
+    wait_until(lambda: vehicle.paused)
+    db.execute("SELECT errand.cancel_task(%s)", task)
+    wait_until(lambda: not vehicle.is_busy())
+
+    vehicle.set(mode="MANUAL", load=None, stock={"Book": "Shelf"}, paused=False, before_step=lambda: None)
+    wait_until(lambda: db.rows("SELECT state, battery FROM errand.robot_status") == [("unavailable", 0.8)])
+    db.execute("UPDATE errand.object SET robot_id = NULL, place_id = p.id FROM errand.place p WHERE p.name = 'Shelf'")
+    task = db.value("SELECT errand.request_fetch('Book', 'Table')")
+    vehicle.set(mode="AUTOMATIC")
+    wait_for_all_tasks(db)
+    assert status(db, task)[0] == "done" and vehicle.breaches == []
+    assert [deed[0] for deed in vehicle.deeds] == ["pick", "pick", "drop"] and vehicle.stock == {"Book": "Table"}
 
 
 def deeds_on(wire):
