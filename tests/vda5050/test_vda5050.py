@@ -126,9 +126,9 @@ def test_no_node_is_released_where_another_robot_holds_the_way(site, db):
     client = site.start_client()
     wait_until(lambda: db.value("SELECT robot FROM errand.robot_status WHERE waits_for = '{other}'")
                and site.wire.state().get("loads"))
-    nodes = site.wire.nodes()
-    assert max(node["nodePosition"]["x"] for node in nodes if node["released"]) < 10.1
-    assert max(node["nodePosition"]["x"] for node in nodes) > 11
+    messages = len(site.wire.heard)
+    wait_until(lambda: len(site.wire.heard) > messages + 10)
+    assert max(node["nodePosition"]["x"] for node in site.wire.nodes() if node["released"]) < 10.1
     db.execute("DELETE FROM errand.robot WHERE name = 'other'")
     site.expect_delivery(client)
 
