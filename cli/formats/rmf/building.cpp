@@ -50,7 +50,7 @@ std::string spot_kind(const Node& vertex) {
 
 std::string lane_orientation(const Node& lane) {
   const Node* orientation = parameter_of(lane, kEdgeParameters, "orientation");
-  const std::string way = orientation == nullptr ? "" : ascii_lower(orientation->name());
+  std::string way = orientation == nullptr ? "" : ascii_lower(orientation->name());
   if (way.empty() || way == "forward" || way == "backward") return way;
   warn(fmt::format("left out the orientation {} of the lane on line {}, which is not forward or backward",
                    excerpt(way), lane.line()));
