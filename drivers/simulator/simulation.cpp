@@ -172,8 +172,10 @@ Message Simulation::attend_to(const Message& request) {
   while (!clock_.await_world(kRealSlice)) program::throw_if_stop_requested();
   for (const auto& hook : reply_hooks_) hook(reply);
 
-  // Asking again and again how things stand keeps nobody waiting.
-  if (op != "wait" || time_was_spent_)
+  // Asking again and again how things stand keeps nobody waiting, and other calls that take no time not for
+  // long.
+  if (time_was_spent_ || op == "hello") time_spent_at_ = real_time();
+  if (time_was_spent_ || (op != "wait" && real_time() - time_spent_at_ < WorldClock::kHoldSeconds))
     clock_.hold(activity_ || client_idles_ || !client_fell_silent_ ? WorldClock::kHoldSeconds : kBriefHold);
   if (setup_.reports_pose && floor_id_ != 0)
     reply.set("pose", believed_pose_).set("floor_id", believed_floor_id_);

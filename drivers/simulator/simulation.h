@@ -189,6 +189,7 @@ class Simulation {
   protocol::Message outcome_ = protocol::done();
   bool attended_ = true;
   bool time_was_spent_ = false;
+  double time_spent_at_ = 0;  // real time
   bool client_idles_ = false;
   bool client_fell_silent_ = false;
 

@@ -35,13 +35,14 @@ def test_thinking_costs_no_simulated_time(simulate):
     assert max(later - earlier for earlier, later in zip(slow, slow[1:])) < TICK + 0.11
 
 
-def test_a_robot_waits_for_a_client_that_is_still_calling(simulate):
+def test_a_client_that_only_makes_calls_that_take_no_time_holds_the_clock_briefly(simulate):
     porter, other = simulate(), simulate(name="other")
-    porter.set_off((29, 1))
-    for _ in range(5):
-        other.ask("sense")
+    other.ask("idle", seconds=0)
+    porter.set_off((9, 1))
+    for _ in range(100):
+        other.ask("stop")
         porter.ask("wait")
-    assert porter.last["clock"] <= other.last["clock"] + 2 * TICK
+    assert porter.last["status"] == "done"
 
 
 @pytest.mark.parametrize("mishap", [None, signal.SIGSTOP, signal.SIGKILL])

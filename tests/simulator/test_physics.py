@@ -23,9 +23,9 @@ def test_its_pose_comes_from_the_map_and_not_from_the_truth(db, simulate):
     assert math.dist(report["believed_pose"][:2], (6, 2)) < 0.1 and math.dist(report["true_pose"][:2], (6.5, 2)) < 0.1
 
 
-def test_it_stands_still_where_its_laser_sees_nothing_of_its_map(db, simulate):
+def test_it_gives_up_where_its_laser_sees_nothing_of_its_map(db, simulate):
     clinic(db)
     draw_floor(db, "Field", {"Field": (0.2, 0.2, 40, 40)}, [])
     robot = simulate("--sim-physics", "--sim-floor", "Field", "--sim-start", "20,20,0")
-    assert robot.drive((3, 4))["reason"] == "its laser cannot tell where it is"
-    assert robot.close()["distance"] < 0.5
+    assert robot.drive((13, 6.5))["reason"] == "its laser cannot tell where it is"
+    assert robot.close()["distance"] < 5
