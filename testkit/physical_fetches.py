@@ -56,7 +56,7 @@ def furnish(db: Database, plan: str, rng: random.Random) -> int:
             db.execute("""SELECT errand.add_place(%s, 'furniture', coalesce(errand.place_at(%s, at), %s),
                                                   ST_Expand(at, 0.15), 0, 0.75)
                           FROM ST_Point(%s, %s) at""", f"{floor} table {number}", floor, floor, *spot)
-    return math.ceil((~solid).sum() * cell ** 2 / SQUARE_METRES_A_PERSON)
+    return math.ceil(int((~solid).sum()) * float(cell) ** 2 / SQUARE_METRES_A_PERSON)
 
 
 def run_fetches(db: Database, plan: str, count: int, seed: int) -> Outcome:
