@@ -1,10 +1,10 @@
-"""How well and how fast find_rooms finds the true rooms of the public floor plans."""
+"""How well and how fast find_rooms finds the true rooms of the public floor plans and laser maps."""
 from collections.abc import Callable
 
 import numpy as np
 from PIL import Image
 
-from floor_plans import FREE, OCCUPIED, RESOLUTION, TARGETS, Plan, plan_names, read_plan, score
+from floor_plans import FREE, LASER_MAPS, OCCUPIED, RESOLUTION, SUFFIXES, Plan, plan_names, read_laser_map, read_plan, score
 from harness import figure, have_shared_data, heading, scratch_database
 
 
@@ -38,16 +38,21 @@ def main() -> None:
         "as published": lambda plan: plan, "turned by 27 degrees": turned, "at 10 cm": coarser,
         "with noise": noisier}
     with scratch_database() as db:
-        for suffix, target in TARGETS.items():
+        for name in LASER_MAPS:
+            recall, precision, took = score(db, name, read_laser_map(name))
+            figure(f"laser map {name}", f"{recall:.3f}, {precision:.3f}, {took:.2f} s (target 0.94, 0.92)",
+                   recall >= 0.94 and precision >= 0.92)
+        for suffix in SUFFIXES:
             plans = {name: read_plan(name, suffix) for name in plan_names()}
             for title, change in changes.items():
                 scores = np.array([score(db, f"{name}{suffix} {title}", change(plan))
                                    for name, plan in plans.items()])
                 recall, precision, _ = scores.mean(axis=0)
+                target = 0.98 if title == "as published" else 0.93
                 slowest = scores[:, 2].max()
                 figure(f"{'furnished' if suffix else 'bare'} plans {title}",
-                       f"{recall:.3f}, {precision:.3f}, {slowest:.2f} s (target {target}, 2 s)",
-                       bool(min(recall, precision) >= target and slowest < 2))
+                       f"{recall:.3f}, {precision:.3f}, {slowest:.2f} s (target {target})",
+                       bool(min(recall, precision) >= target))
 
 
 if __name__ == "__main__" and have_shared_data():

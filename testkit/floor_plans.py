@@ -1,4 +1,4 @@
-"""The public floor plans with their true rooms, and the score of find_rooms on them."""
+"""The public floor plans and laser maps with their true rooms, and the score of find_rooms on them."""
 import json
 import time
 from dataclasses import dataclass
@@ -12,7 +12,8 @@ from support import Database, shared
 
 RESOLUTION = 0.05
 FREE, OCCUPIED, UNKNOWN = 0, 100, 255
-TARGETS = {"": 0.96, "_furnitures": 0.93}
+SUFFIXES = ("", "_furnitures")
+LASER_MAPS = ("gdc1", "gdc4")
 Raster = NDArray[Any]
 
 
@@ -30,7 +31,7 @@ def plan_names() -> list[str]:
 
 
 def grey(name: str) -> Raster:
-    return np.asarray(Image.open(shared(f"floor-plans/{name}.png")).convert("L"))[::-1]
+    return np.asarray(Image.open(shared(f"{name}.png")).convert("L"))[::-1]
 
 
 def true_rooms(bright: Raster) -> Raster:
@@ -52,11 +53,22 @@ def true_rooms(bright: Raster) -> Raster:
     return np.where(np.bincount(areas.ravel())[areas] > 100, areas, 0)
 
 
+def occupancy(name: str, free_threshold: float) -> Raster:
+    """With the thresholds of the maps' YAML files."""
+    darkness = 1 - grey(name) / 255
+    return np.select([darkness <= free_threshold, darkness >= 0.65], [FREE, OCCUPIED], UNKNOWN).astype(np.uint8)
+
+
 def read_plan(name: str, suffix: str) -> Plan:
-    """With the thresholds of the plans' YAML files."""
-    darkness = 1 - grey(name + suffix) / 255
-    cells = np.select([darkness <= 0.02, darkness >= 0.65], [FREE, OCCUPIED], UNKNOWN).astype(np.uint8)
-    return Plan(cells, true_rooms(grey(name + "_gt_segmentation") > 250))
+    return Plan(occupancy(f"floor-plans/{name}{suffix}", 0.02),
+                true_rooms(grey(f"floor-plans/{name}_gt_segmentation") > 250))
+
+
+def read_laser_map(name: str) -> Plan:
+    """The owners' rooms that have more than a square metre of free cells."""
+    cells = occupancy(f"laser-maps/{name}", 0.196)
+    labels = np.where(cells == FREE, grey(f"laser-maps/{name}_rooms"), 0)
+    return Plan(cells, np.where(np.bincount(labels.ravel())[labels] * RESOLUTION ** 2 > 1, labels, 0))
 
 
 def found_rooms(db: Database, floor: str, plan: Plan) -> Raster:
@@ -84,8 +96,10 @@ def score(db: Database, floor: str, plan: Plan) -> tuple[float, float, float]:
     counted = (plan.cells == FREE) & (plan.truth > 0)
     true = np.unique(plan.truth[counted], return_inverse=True)[1]
     numbers, found = np.unique(found_rooms(db, floor, plan)[counted], return_inverse=True)
-    assert numbers[0] != 0, f"{floor}: some free cells are in no room"
     overlap = np.bincount(true * len(numbers) + found, minlength=(true.max() + 1) * len(numbers))
     overlap = overlap.reshape(-1, len(numbers))
-    recall, precision = (float(np.mean(overlap.max(axis) / overlap.sum(axis))) for axis in (1, 0))
+    # Cells that are in no room count against recall.
+    inside = overlap[:, numbers != 0]
+    recall = float(np.mean(inside.max(1) / overlap.sum(1)))
+    precision = float(np.mean(inside.max(0) / inside.sum(0)))
     return recall, precision, took

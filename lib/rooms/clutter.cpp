@@ -1,3 +1,4 @@
+// Morphological closing and opening, and a filter on the shapes of connected components.
 #include "lib/rooms/clutter.h"
 
 #include <opencv2/imgproc.hpp>
@@ -8,10 +9,21 @@
 namespace errand::rooms {
 namespace {
 
-constexpr double kShortestWall = 0.7;
-constexpr double kThinnestFurniture = 0.45;
-constexpr double kWidestFurniture = 2.5;
-constexpr double kWidestCrack = 0.2;
+// Lengths are in metres.
+constexpr double kShortestWall = 0.7;        // longer than a chair or a bin
+constexpr double kShortestBentWall = 1.05;   // longer than an armchair, which is hollow on a map
+constexpr double kThinnestFurniture = 0.45;  // thicker than a wall that stands free
+constexpr double kWidestFurniture = 2.5;     // a wider block is a shaft or a shut room
+constexpr double kBlockFill = 0.6;           // share of its bounding box that a round table exceeds
+constexpr double kWidestCrack = 0.2;         // no robot passes
+constexpr double kThinnestShadow = 0.35;     // a thinner unknown strip is the inside of a wall
+constexpr int kHitBlur = 2;                  // pixels of unknown that may lie before a hit
+
+// Of the odd number of pixels that is next above `width`.
+cv::Mat kernel(cv::MorphShapes shape, double width, double pixel_size) {
+  const int side = 2 * static_cast<int>(width / 2 / pixel_size + 0.4) + 1;
+  return cv::getStructuringElement(shape, {side, side});
+}
 
 bool touches_edge(const cv::Rect& box, const cv::Size& size) {
   return box.x == 0 || box.y == 0 || box.br().x == size.width || box.br().y == size.height;
@@ -26,10 +38,8 @@ bool is_furniture(const cv::Mat1b& piece, double pixel_size) {
   const double width = (std::min(box.width, box.height) + 1) * pixel_size;
   if (length < kShortestWall) return true;
   if (width > kWidestFurniture || width < kThinnestFurniture + pixel_size) return false;
-  return cv::contourArea(outlines.front()) > 0.6 * box.area() || length < 1.5 * kShortestWall;
+  return cv::contourArea(outlines.front()) > kBlockFill * box.area() || length < kShortestBentWall;
 }
-
-}  // namespace
 
 void erase_clutter(cv::Mat1b& solid, double pixel_size) {
   cv::Mat1i pieces;
@@ -52,9 +62,28 @@ void erase_clutter(cv::Mat1b& solid, double pixel_size) {
   }
 }
 
-void mend_walls(cv::Mat1b& solid, double pixel_size) {
-  const int side = 2 * static_cast<int>(kWidestCrack / 2 / pixel_size + 0.4) + 1;
-  cv::morphologyEx(solid, solid, cv::MORPH_CLOSE, cv::getStructuringElement(cv::MORPH_RECT, {side, side}));
+}  // namespace
+
+cv::Mat1b without_clutter(const cv::Mat1b& solid, double pixel_size, double true_size) {
+  const cv::Mat crack = kernel(cv::MORPH_RECT, kWidestCrack, true_size);
+  // Closing fuses the legs and shadows of a row of desks into one block, but also a chair to the wall behind
+  // it. So clutter is looked for both with and without.
+  cv::Mat1b walls;
+  cv::morphologyEx(solid, walls, cv::MORPH_CLOSE, crack);
+  erase_clutter(walls, pixel_size);
+  walls &= solid;
+  erase_clutter(walls, pixel_size);
+  cv::morphologyEx(walls, walls, cv::MORPH_CLOSE, crack);
+  erase_clutter(walls, pixel_size);
+  return walls;
+}
+
+cv::Mat1b seen_pixels(const cv::Mat1b& solid, const cv::Mat1b& hits, double true_size) {
+  cv::Mat1b thin;
+  cv::morphologyEx(solid, thin, cv::MORPH_TOPHAT, kernel(cv::MORPH_ELLIPSE, kThinnestShadow, true_size));
+  cv::Mat1b seen;
+  cv::dilate(hits, seen, cv::Mat(), {-1, -1}, kHitBlur);
+  return seen | thin;
 }
 
 }  // namespace errand::rooms

@@ -9,8 +9,9 @@
 namespace errand::rooms {
 namespace {
 
-constexpr double kNarrowestDoor = 0.25;
-// Clearance is not measured beyond this. A border that has more is as wide as it is long.
+constexpr double kNarrowestDoor = 0.25;  // metres; no robot passes less
+// Clearance is not measured beyond this many metres or cells. A border that has more is as wide as it is
+// long.
 constexpr double kAmpleClearance = 2.5;
 constexpr int kMostClearanceCells = 128;
 
@@ -76,9 +77,10 @@ double clearance_at(const grid::OccupancyGrid& map, Point p, int limit) {
   return nearest;
 }
 
-// The stretch without its stair steps.
+// The stretch without its stair steps, by Douglas and Peucker (1973).
 Polyline straightened(const Polyline& stretch) {
-  constexpr size_t kPiece = 2048;  // bounds the time in OpenCV
+  constexpr size_t kPiece = 2048;     // bounds the time in OpenCV
+  constexpr double kTolerance = 1.5;  // cells: more than a stair step
   Polyline line{stretch.front()};
   for (size_t first = 0; first + 1 < stretch.size(); first += kPiece) {
     poll_cancel();
@@ -87,7 +89,7 @@ Polyline straightened(const Polyline& stretch) {
       kept.emplace_back(cvRound(stretch[i].x), cvRound(stretch[i].y));
     }
     // OpenCV would start a closed ring wherever it likes.
-    if (kept.front() != kept.back()) cv::approxPolyDP(std::vector(kept), kept, 1.5, false);
+    if (kept.front() != kept.back()) cv::approxPolyDP(std::vector(kept), kept, kTolerance, false);
     for (size_t i = 1; i < kept.size(); ++i) line.push_back({1.0 * kept[i].x, 1.0 * kept[i].y});
   }
   return line;

@@ -2,7 +2,8 @@
 
 #include <vector>
 
-#include "lib/rooms/plan_image.h"
+#include "lib/rooms/barriers.h"
+#include "lib/rooms/wall_faces.h"
 
 namespace errand::rooms {
 
@@ -10,9 +11,11 @@ namespace errand::rooms {
 struct Doorway {
   Point a;
   Point b;
+  Barrier kind = Barrier::wall;
 };
 
-// The doorways of a plan that shows only walls.
-std::vector<Doorway> find_doorways(const PlanImage& walls);
+// The doorways of a plan that shows only walls, other than the `gaps` in its long walls.
+std::vector<Doorway> find_doorways(const PlanImage& walls, const WallFaces& faces,
+                                   const std::vector<Doorway>& gaps);
 
 }  // namespace errand::rooms

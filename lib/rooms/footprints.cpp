@@ -5,9 +5,10 @@
 namespace errand::rooms {
 namespace {
 
-// Half the thickest wall whose threshold is bridged.
+// Half the thickest wall whose threshold is bridged, in metres.
 constexpr double kBridgeReach = 0.4;
-// Less uncovered floor than this, well away from every footprint, is a nook of the room beside it.
+// Fewer square metres of uncovered floor than this, well away from every footprint, is a nook of the room
+// beside it.
 constexpr double kSmallestRest = 1.0;
 
 }  // namespace

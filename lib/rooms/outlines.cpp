@@ -4,15 +4,19 @@
 #include <map>
 #include <opencv2/imgproc.hpp>
 
+#include "lib/rooms/plan_image.h"
+
 namespace errand::rooms {
 namespace {
 
 // A larger island is a courtyard or a shaft, and stays a hole.
-constexpr double kLargestFurniture = 30;  // square metres
-constexpr double kWidestCorridor = 4.0;
-constexpr double kShortestCorridor = 4.5;  // in widths
-constexpr double kLongestClutteredRoom = 10;
+constexpr double kLargestFurniture = 30;             // square metres
+constexpr double kWidestCorridor = 4.0;              // metres; anything wider is used for more than passing
+constexpr double kShortestCorridor = 4.5;            // in widths; long offices reach 3 or 4
+constexpr double kLongestClutteredRoom = 10;         // metres: a shared office
 constexpr double kNarrowestClutteredRoom = 1.0 / 3;  // of its length
+// A space is a hall if this share of it is wider than a corridor; the rest may be the ways that lead to it.
+constexpr double kHallShare = 0.4;
 constexpr Label kOutside = -1;
 
 void take_in_furniture(RoomMap& rooms) {
@@ -92,7 +96,7 @@ void trace_rings(const RoomMap& rooms, grid::Cell start, std::vector<bool>& lowe
 
 // The length of a ring in strides, which step over stair steps and scan noise.
 double paced_length(const Polyline& ring) {
-  constexpr double kStride = 0.8;
+  constexpr double kStride = 0.8;  // metres
   double total = 0;
   Point last = ring.back();
   for (const Point p : ring) {
@@ -112,6 +116,37 @@ bool fits_in_a_room(const Polyline& ring) {
   const cv::Size2f box = cv::minAreaRect(corners).size;
   const auto [width, length] = std::minmax(box.width, box.height);
   return length < kLongestClutteredRoom && width > kNarrowestClutteredRoom * length;
+}
+
+// Ragged edges and rows of desks lengthen a hall's outline. Closing removes them, and opening then leaves
+// what is wider than a corridor.
+bool is_hall(const Polygon& rings) {
+  constexpr double kFinestPixel = 0.2;  // metres
+  constexpr double kMostPixels = 512;   // along a side, which bounds the time in OpenCV
+  constexpr double kDeskDepth = 1.2;    // metres, with its chair
+  const Box box = bounds({{rings.front()}}).grown(kDeskDepth);
+  const Point size = box.high - box.low;
+  const double pixel = std::max(kFinestPixel, std::max(size.x, size.y) / kMostPixels);
+  std::vector<std::vector<cv::Point>> drawn;
+  for (const Polyline& ring : rings) {
+    poll_cancel();
+    if (!drawn.empty() && -signed_area(ring) < kLargestFurniture) continue;
+    drawn.emplace_back();
+    for (const Point p : ring) {
+      const cv::Point corner = to_pixel((p - box.low) * (1 / pixel));
+      if (drawn.back().empty() || drawn.back().back() != corner) drawn.back().push_back(corner);
+    }
+  }
+  cv::Mat1b floor(cvCeil(size.y / pixel) + 1, cvCeil(size.x / pixel) + 1, uint8_t{0});
+  cv::fillPoly(floor, drawn, 1);
+  const auto disc = [&](double diameter) {
+    const int side = 2 * cvRound(diameter / pixel / 2) + 1;
+    return cv::getStructuringElement(cv::MORPH_ELLIPSE, {side, side});
+  };
+  cv::morphologyEx(floor, floor, cv::MORPH_CLOSE, disc(kDeskDepth));
+  const int whole = cv::countNonZero(floor);
+  cv::morphologyEx(floor, floor, cv::MORPH_OPEN, disc(kWidestCorridor + 2 * pixel));
+  return cv::countNonZero(floor) > kHallShare * whole;
 }
 
 }  // namespace
@@ -161,7 +196,7 @@ bool is_corridor(const Outline& outline) {
   const double spread = std::sqrt(std::max(0.0, half_perimeter * half_perimeter - 4 * area));
   const double width = (half_perimeter - spread) / 2;
   return width < kWidestCorridor && half_perimeter - width > kShortestCorridor * width &&
-         !fits_in_a_room(outline.front().front());
+         !fits_in_a_room(outline.front().front()) && !is_hall(outline.front());
 }
 
 }  // namespace errand::rooms

@@ -27,7 +27,8 @@ class PlanImage {
     double range = 0;
     bool found = false;
   };
-  // The first solid pixel along a unit direction. A ray cannot slip through a diagonal wall.
+  // The first solid pixel along a unit direction, by the traversal of Amanatides and Woo (1987), which cannot
+  // slip through a diagonal wall.
   Hit cast(Point from, Point direction, double limit) const;
   // The same for a ray that starts inside a wall: the first solid pixel after it came out.
   Hit cast_from_wall(Point from, Point direction, double limit) const;

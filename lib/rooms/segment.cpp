@@ -2,7 +2,7 @@
 
 #include "lib/rooms/barriers.h"
 #include "lib/rooms/footprints.h"
-#include "lib/rooms/scraps.h"
+#include "lib/rooms/region_merging.h"
 
 namespace errand::rooms {
 
@@ -14,11 +14,11 @@ RoomMap segment(const grid::OccupancyGrid& map, std::span<const Shape> fixed) {
       if (takes(cell)) rooms.flood(cell, rooms.add_room(), takes);
     });
   };
-  fill_all([&](grid::Cell cell) { return rooms.unclaimed(cell) && !barriers.at(cell); });
+  fill_all([&](grid::Cell cell) { return rooms.unclaimed(cell) && barriers.at(cell) == Barrier::none; });
   // Free cells under a barrier go to the room beside them, or else are pockets inside a wall.
   rooms.spread({});
   fill_all([&](grid::Cell cell) { return rooms.unclaimed(cell); });
-  absorb_scraps(rooms, static_cast<Label>(fixed.size()));
+  merge_regions(rooms, barriers, static_cast<Label>(fixed.size()));
   return rooms;
 }
 

@@ -10,8 +10,8 @@ namespace errand::rooms {
 namespace {
 
 // A new wall across a room leaves at most a door of this width, and a part of this area on each side.
-constexpr double kWidestNewDoor = 1.4;
-constexpr double kSmallestPart = 2.5;
+constexpr double kWidestNewDoor = 1.4;  // metres
+constexpr double kSmallestPart = 2.5;   // square metres
 
 // The room that has most of a known room's free cells, and how many.
 struct Home {

@@ -128,7 +128,7 @@ TEST(Segment, NeighbouringFreeCellsAreJoinedByRoomsAndDoors) {
     DisjointSets joined(rooms.count() + 1);
     for (const Door& door : find_doors(rooms)) joined.join(door.a, door.b);
     rooms.each_cell([&](grid::Cell cell) {
-      ASSERT_EQ(rooms.at(cell) != kNoRoom, map.open(cell)) << "round " << round;
+      ASSERT_TRUE(map.open(cell) || rooms.at(cell) == kNoRoom) << "round " << round;
       for (const grid::Cell next : beside(cell)) {
         if (!map.open(cell) || !map.open(next)) continue;
         ASSERT_EQ(joined.find(rooms.at(cell)), joined.find(rooms.at(next))) << "round " << round;

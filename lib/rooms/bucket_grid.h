@@ -8,9 +8,9 @@
 namespace errand::rooms {
 
 // Finds the numbered things that may lie near a point of a plan, without looking at all of them.
-class Vicinity {
+class BucketGrid {
  public:
-  Vicinity(const PlanImage& plan, double reach)
+  BucketGrid(const PlanImage& plan, double reach)
       : reach_(reach / plan.pixel_size()),
         side_(std::max(reach_, 8.0)),
         columns_(static_cast<int>(plan.pixels().cols / side_) + 1),
@@ -28,7 +28,7 @@ class Vicinity {
     }
   }
 
-  // All that is within reach of the point, and some that is not.
+  // All that is within reach of the point, and some that is not, in the order of adding.
   const std::vector<size_t>& near(Point p) const { return squares_[row(p) * columns_ + column(p)]; }
 
  private:
