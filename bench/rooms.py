@@ -4,7 +4,8 @@ from collections.abc import Callable
 import numpy as np
 from PIL import Image
 
-from floor_plans import FREE, LASER_MAPS, OCCUPIED, RESOLUTION, SUFFIXES, Plan, plan_names, read_laser_map, read_plan, score
+from floor_plans import (FREE, LASER_MAPS, OCCUPIED, RESOLUTION, SUFFIXES, Plan, plan_names, read_laser_map,
+                         read_plan, score)
 from harness import figure, have_shared_data, heading, scratch_database
 
 

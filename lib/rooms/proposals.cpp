@@ -49,13 +49,13 @@ constexpr double kClosetWidening = 1.5;
 constexpr double kCorridorWidening = 0.9;  // a corridor is as wide as its mouth, give or take
 constexpr double kShallowestHall = 3.5;    // deeper than a crossing corridor is wide
 
-constexpr double kThinWall = 0.3;        // no desk or cupboard is so shallow
+constexpr double kThinWall = 0.34;       // no desk or cupboard is so shallow
 constexpr double kThickPartition = 0.4;  // anything thicker that stops short of a wall is furniture
 constexpr double kWidestAtStub = 1.5;    // a single door with its frame
 // The least share of wall face around a doorway's jambs, and around a lone jamb that faces a flat wall.
 constexpr double kTidyJambs = 0.7;
 constexpr double kTidyLoneJamb = 0.8;
-constexpr double kTidyFrame = 0.5;       // two wall ends a door apart are good evidence by themselves
+constexpr double kTidyFrame = 0.4;       // two wall ends a door apart are good evidence by themselves
 constexpr double kWidestDoubtful = 1.8;  // wider gaps in clutter are just floor
 
 // The width of the space a step or two to one side of the line, measured parallel to it.

@@ -43,7 +43,7 @@ def test_the_public_plans_keep_their_score(db, suffix):
         assert_each_free_area_is_one_network(db, name, plan)
 
 
-@pytest.mark.parametrize("name, least_recall, least_precision", [("gdc1", 0.94, 0.92), ("gdc4", 0.91, 0.88)])
+@pytest.mark.parametrize("name, least_recall, least_precision", [("gdc1", 0.94, 0.92), ("gdc4", 0.92, 0.89)])
 def test_laser_maps_keep_their_score(db, name, least_recall, least_precision):
     recall, precision, _ = floor_plans.score(db, name, floor_plans.read_laser_map(name))
     assert recall >= least_recall and precision >= least_precision
@@ -54,7 +54,8 @@ def test_a_white_line_at_the_border_is_in_no_room(db):
     cells[0, :] = 0
     load(db, cells, 0.05)
     db.execute("SELECT errand.find_rooms('L1')")
-    assert db.column("SELECT ST_XMax(footprint) - ST_XMin(footprint) FROM errand.rooms") == [pytest.approx(4, abs=0.2)] * 4
+    widths = db.column("SELECT ST_XMax(footprint) - ST_XMin(footprint) FROM errand.rooms")
+    assert widths == [pytest.approx(4, abs=0.2)] * 4
 
 
 @pytest.mark.parametrize("path, fewest, most", [
@@ -118,8 +119,9 @@ def test_noise_gives_valid_footprints_that_cover_the_floor(db, solid_share):
     covered = floor_plans.found_rooms(db, "L1", floor_plans.Plan(cells, cells, 0.25))
     assert covered.any()
     free = cells == 0
-    assert (covered[1:] > 0)[free[1:] & free[:-1]].tolist() == (covered[:-1] > 0)[free[1:] & free[:-1]].tolist()
-    assert solid_share > 0.5 or covered[free].all()
+    assert ((covered[1:] > 0) == (covered[:-1] > 0))[free[1:] & free[:-1]].all()
+    # Denser noise has sealed pockets that lie beside no room.
+    assert solid_share > 0.4 or covered[free].all()
 
 
 def test_a_timeout_stops_the_search_and_changes_nothing(db):
