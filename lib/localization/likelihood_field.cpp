@@ -21,6 +21,11 @@ constexpr double kEchoSigma = 0.08;
 constexpr double kClearOfWall = 0.16;
 // Likelihoods are summed as whole numbers, which is faster. This stands for 1.
 constexpr int kCertain = 1000;
+// A beam that seems to pass a wall and then ends on another has more likely clipped a corner. It counts so
+// much.
+constexpr double kClippedShare = 0.3;
+// What is no wider than this, in metres, is no wall.
+constexpr double kSpeckMetres = 0.4;
 // How many unknown cells the blurred edge of a wall may have before it.
 constexpr int kBlurCells = 2;
 
@@ -93,6 +98,32 @@ grid::OccupancyGrid resampled(const grid::OccupancyGrid& map) {
   return result;
 }
 
+// Makes specks unknown, so that they count as frontiers. Most beams that are aimed at a chair's leg miss it.
+void blur_specks(grid::OccupancyGrid& map) {
+  std::vector<bool> seen(map.cells.size());
+  std::vector<grid::Cell> blob;
+  const auto reach = [&](grid::Cell cell) {
+    if (map.at(cell) != grid::kOccupied || seen[map.frame.index(cell)]) return;
+    seen[map.frame.index(cell)] = true;
+    blob.push_back(cell);
+  };
+  for (int y = 0; y < map.frame.height; ++y) {
+    poll_cancel();
+    for (int x = 0; x < map.frame.width; ++x) {
+      blob.clear();
+      reach({x, y});
+      Box extent;
+      for (size_t next = 0; next < blob.size(); ++next) {  // NOLINT(modernize-loop-convert): it grows.
+        const grid::Cell cell = blob[next];
+        extent.include({cell.x * map.frame.resolution, cell.y * map.frame.resolution});
+        for (int around = 0; around < 9; ++around) reach({cell.x + around % 3 - 1, cell.y + around / 3 - 1});
+      }
+      if (blob.empty() || errand::distance(extent.low, extent.high) > kSpeckMetres) continue;
+      for (const grid::Cell cell : blob) map.at(cell) = grid::kUnknown;
+    }
+  }
+}
+
 bool is_near(const grid::OccupancyGrid& map, grid::Cell cell, int cells, uint8_t value) {
   for (int y = cell.y - cells; y <= cell.y + cells; ++y) {
     for (int x = cell.x - cells; x <= cell.x + cells; ++x) {
@@ -111,7 +142,8 @@ bool is_surface(const grid::OccupancyGrid& map, grid::Cell cell) {
 }  // namespace
 
 LikelihoodField::LikelihoodField(const grid::OccupancyGrid& map) {
-  const grid::OccupancyGrid field = resampled(map);
+  grid::OccupancyGrid field = resampled(map);
+  blur_specks(field);
   frame_ = field.frame;
   cells_per_metre_ = 1 / frame_.resolution;
   grid::BitGrid open(frame_.width, frame_.height);
@@ -211,10 +243,11 @@ Fit LikelihoodField::fit(const View& view, const Pose& pose) const {
   const double share = 1 / static_cast<double>(view.echoes.size());
   for (const Point echo : view.echoes) {
     const Point at = pose.position() + forward * echo.x + Point{-forward.y, forward.x} * echo.y;
+    const double on_wall = static_cast<double>(likelihood_of_cell_[cell_at(at)]) / kCertain;
     if (crosses_wall(laser, at)) {
-      fit.through_walls += share;
+      fit.through_walls += share * (1 - on_wall * (1 - kClippedShare));
     } else {
-      fit.on_walls += share * likelihood_of_cell_[cell_at(at)] / kCertain;
+      fit.on_walls += share * on_wall;
     }
   }
   return fit;

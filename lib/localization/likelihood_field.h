@@ -42,6 +42,7 @@ class LikelihoodField {
   explicit LikelihoodField(const grid::OccupancyGrid& map);
 
   const grid::Frame& frame() const { return frame_; }
+  size_t bytes() const { return sizeof(*this) + cells_.size(); }
   bool is_open(grid::Cell cell) const { return (cells_[frame_.index(cell)] & kNotOpen) == 0; }
   double distance(grid::Cell cell) const { return (cells_[frame_.index(cell)] & kDistanceBits) * kUnit; }
   // The distance to the nearest wall's surface, interpolated between cells.

@@ -188,7 +188,7 @@ class Localizer::Belief {
     const double last_score = leader.fit.score();
     correct(leader, view);
     const Fit fit = leader.fit;
-    const bool has_fallen = fit.score() < last_score - kSlipGain && fit.through_walls > kStrayThrough;
+    const bool has_fallen = fit.score() < last_score - kSlipGain;
     if (has_fallen || raises_doubt(fit)) {
       slipped.track.suspect_slip();
       correct(slipped, view);

@@ -22,7 +22,7 @@ constexpr Track::Spread kSlipSpread{0.2, 0.15};
 constexpr double kLeastSlip = 0.03;
 
 // Neighbouring echoes share the map's errors, so a view counts as this many independent ones.
-constexpr double kIndependentEchoes = 25;
+constexpr double kIndependentEchoes = 60;
 // Metres from its wall at which an echo counts a quarter, by the Geman-McClure weight. The rest is clutter.
 constexpr double kInlierMetres = 0.1;
 constexpr double kResidualSigma = 0.06;
