@@ -5,6 +5,7 @@
 #include "cli/database.h"
 #include "cli/io/console.h"
 #include "cli/io/csv.h"
+#include "cli/localization/localize_scans.h"
 #include "cli/vision/drive.h"
 #include "cli/vision/pictures.h"
 #include "lib/vision/borders.h"
@@ -42,7 +43,8 @@ LocalizeOptions localize_options(const Arguments& arguments) {
 
 // Frames must be cut by the rectangle that the routes were taught with.
 double taught_inset(connection::Connection& db, const LocalizeOptions& options) {
-  db.query("SELECT errand._route_id($1)", {options.route});
+  // Refuses a route that does not exist, before any frame is read.
+  db.query("SELECT FROM errand.route_pose($1, 0)", {options.route});
   const connection::Result insets = db.query(
       "SELECT DISTINCT inset FROM errand.camera_route WHERE name = coalesce($1, name) AND inset = "
       "coalesce($2, inset)",
@@ -75,7 +77,7 @@ std::string pose_columns(connection::Connection& db, const Placement& placed, co
                      pose["y"].real(), pose["yaw"].real());
 }
 
-void localize(const Arguments& arguments) {
+void localize_frames(const Arguments& arguments) {
   const LocalizeOptions options = localize_options(arguments);
   connection::Connection& db = database(arguments);
   const double inset = taught_inset(db, options);
@@ -109,22 +111,41 @@ void localize(const Arguments& arguments) {
   fmt::print("{}", table);
 }
 
+std::vector<Parameter> camera_options() {
+  return {option("--window", "W", "How many frames, up to the present one, each answer rests on", "10"),
+          option("--method", "NAME", "default, or projection for the means of four lines in each frame",
+                 "default"),
+          option("--route", "ROUTE", "Look only on this route"),
+          option("--spacing", "M", "Metres from one frame to the next, if not about as taught"),
+          flag("--poses", "Add floor, x, y and yaw, for routes that lie on a floor"),
+          option("--inset", "SHARE", "Projection method: look only on the routes taught with this inset"),
+          option("--errors", "OUT.png",
+                 "Projection method: draw the error of each frame at each position of --route"),
+          lens_option()};
+}
+
+void localize(const Arguments& arguments) {
+  const bool by_laser = arguments.has("--scans");
+  if (by_laser == arguments.has("FRAMES")) throw UsageError("give either FRAMES or --scans");
+  for (const Parameter& other : by_laser ? camera_options() : with_laser_options({})) {
+    if (other.name == topic_option().name || !arguments.has(other.name)) continue;
+    if (arguments.text(other.name) != other.fallback)
+      throw UsageError(fmt::format("{} goes with {}", other.name, by_laser ? "FRAMES" : "--scans"));
+  }
+  (by_laser ? localize_scans : localize_frames)(arguments);
+}
+
+std::vector<Parameter> localize_parameters() {
+  std::vector<Parameter> parameters = camera_options();
+  parameters.insert(parameters.begin(), frames_parameter());
+  parameters.front().kind = Parameter::Kind::optional;
+  return with_laser_options(std::move(parameters));
+}
+
 const Registration kLocalize{
-    {"localize",
-     "Say where on the taught routes each frame of a drive was taken, as CSV",
-     "errand localize drive.mp4 --window 10",
-     {frames_parameter(),
-      option("--window", "W", "How many frames, up to the present one, each answer rests on", "10"),
-      option("--method", "NAME", "default, or projection for the means of four lines in each frame",
-             "default"),
-      option("--route", "ROUTE", "Look only on this route"),
-      option("--spacing", "M", "Metres from one frame to the next, if not about as taught"),
-      flag("--poses", "Add floor, x, y and yaw, for routes that lie on a floor"),
-      option("--inset", "SHARE", "Projection method: look only on the routes taught with this inset"),
-      option("--errors", "OUT.png",
-             "Projection method: draw the error of each frame at each position of --route"),
-      lens_option()},
-     localize}};
+    {"localize", "Say where each camera frame or laser scan of a drive was taken, as CSV",
+     "errand localize drive.mp4 --window 10\n  errand localize --scans drive.mcap --floor L1",
+     localize_parameters(), localize}};
 
 }  // namespace
 }  // namespace errand::cli
