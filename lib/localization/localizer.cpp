@@ -28,8 +28,10 @@ constexpr Track::Spread kNewView{0.5, 0.5};
 constexpr double kViewWeight = 15;
 // Scores that differ by less are alike, or two equal rooms would be told apart by noise in the end.
 constexpr double kScoreNoise = 0.06;
-// What a wrong place that the search missed is taken to score.
-constexpr double kChanceScore = 0.3;
+// What a wrong place that the search missed is taken to score. A robot that is sure gets the lower bar, or it
+// would lose its pose in any room whose walls are hidden.
+constexpr double kChanceScore = 0.5;
+constexpr double kChanceScoreWhileSure = 0.15;
 // The odds against being elsewhere: when the search may end, and at most, since a robot may be carried off.
 constexpr double kSettledWeight = -8;
 constexpr double kCarriedOffWeight = -14;
@@ -57,8 +59,9 @@ constexpr Track::Spread kGivenSpread{0.1, 0.1};
 constexpr Track::Spread kFoundSpread{0.08, 0.02};
 // A fall of the score by this much suggests that the wheels slipped, and a gain as large proves it.
 constexpr double kSlipGain = 0.15;
-// A pose that no beam contradicts gives way only to this score, since furniture may line the walls.
+// A pose that no beam contradicts gives way only to the higher score, since furniture may line the walls.
 constexpr double kConvincingScore = 0.8;
+constexpr double kPlausibleScore = 0.3;
 
 constexpr size_t kPlacesTried = 60;
 constexpr size_t kMostHypotheses = 12;
@@ -192,7 +195,7 @@ class Localizer::Belief {
     if (has_fallen || raises_doubt(fit)) {
       slipped.track.suspect_slip();
       correct(slipped, view);
-      const double least = fit.through_walls > kStrayThrough ? kChanceScore : kConvincingScore;
+      const double least = fit.through_walls > kStrayThrough ? kPlausibleScore : kConvincingScore;
       if (slipped.fit.score() > std::max(fit.score() + kSlipGain, least) &&
           slipped.fit.through_walls <= fit.through_walls + kStrayThrough)
         leader = slipped;
@@ -276,7 +279,7 @@ class Localizer::Belief {
       track.correct(*field_, view);
       hypotheses_.push_back({track, elsewhere_weight_, field_->fit(view, track.pose()), true});
     }
-    elsewhere_score_ = kChanceScore;
+    elsewhere_score_ = estimate_.pose ? kChanceScoreWhileSure : kChanceScore;
     rank();
     size_t found = 0;
     std::erase_if(hypotheses_, [&](const Hypothesis& hypothesis) {

@@ -5,6 +5,7 @@ import numpy
 import pytest
 
 from localization_trial import Trial, positions_in, scans_of
+from robots import FULL_RUN
 from scan_logs import write_log
 from support import shared
 
@@ -18,7 +19,8 @@ def localize(db, log, *options, **more):
     return db.run("errand", "localize", "--scans", log, "--floor", "F", *options, **more)
 
 
-@pytest.mark.parametrize("name", ["intel", "freiburg-079"])
+@pytest.mark.soak
+@pytest.mark.parametrize("name", ["intel", "freiburg-079"] if FULL_RUN else ["intel"])
 def test_a_raw_log_is_placed_from_an_unknown_start(db, tmp_path, name):
     trial = Trial(db, name, tmp_path)
     score = trial.score(positions_in(localize(db, trial.log).stdout))
@@ -44,7 +46,8 @@ def test_a_robot_that_is_carried_off_is_found_again(db, tmp_path, intel):
     log = write_log(tmp_path / "carried.log", [intel.scans[number] for number in kept], odometry[kept])
     errors = [math.dist(at, intel.truth[number]) for number, at in zip(kept, positions_in(localize(db, log).stdout))
               if number in intel.truth]
-    assert sum(error > 0.5 for error in errors) <= 1 and all(error < 0.25 for error in errors[-12:])
+    # It is carried from one corridor to another, so it may be wrong for the few metres in which they look alike.
+    assert not any(error > 0.25 for error in errors[:15]) and all(error < 0.25 for error in errors[-12:]), errors
 
 
 def test_the_log_of_another_building_is_not_placed(db, tmp_path, intel):
