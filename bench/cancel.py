@@ -59,15 +59,18 @@ def overrun(db: Database, sql: str, timeout: float) -> float:
     return late
 
 
+def report_overrun(db: Database, name: str, sql: str) -> None:
+    whole = seconds(lambda: overrun(db, sql, 600))
+    worst = max(overrun(db, sql, whole * (i + 0.5) / TRIES) for i in range(TRIES))
+    figure(f"cancelling {name}, which takes {duration(whole)}", f"{duration(worst)} (target 100 ms)", worst <= 0.1)
+
+
 def main() -> None:
     heading(f"The longest overrun of statement_timeout on {SIDE:,} x {SIDE:,} cells, {TRIES} timeouts a function")
     with scratch_database() as db:
         build(db)
         for name, call in CALLS.items():
-            sql = f"SELECT count(*) FROM errand.{call}"
-            whole = seconds(lambda: overrun(db, sql, 600))
-            worst = max(overrun(db, sql, whole * (i + 0.5) / TRIES) for i in range(TRIES))
-            figure(f"{name}, which takes {duration(whole)}", f"{duration(worst)} (target 100 ms)", worst <= 0.1)
+            report_overrun(db, name, f"SELECT count(*) FROM errand.{call}")
 
 
 if __name__ == "__main__":

@@ -1,11 +1,10 @@
-"""Map building: accuracy on real logs and simulated sonar, speed, memory, scaling and cancelling."""
+"""Map building: accuracy on real logs and simulated sonar, speed, memory and scaling."""
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
-import psycopg2
 
+from cancel import report_overrun
 from harness import duration, figure, have_shared_data, heading, ratio, scratch_database, seconds
 from process_usage import cpu_seconds, kilobytes
 from scan_logs import Log, aligned_rms, cut_into_robots, import_command, read_log, slipped, write_log
@@ -33,18 +32,6 @@ def build_cpu_seconds(db: Database) -> float:
     return cpu_seconds(backend) - before
 
 
-def worst_cancel_delay(db: Database, build_seconds: float) -> float:
-    delays = []
-    for share in np.linspace(0.05, 0.85, 7):
-        timeout = round(share * build_seconds, 3)
-        started = time.perf_counter()
-        try:
-            db.rows(f"SET statement_timeout = {timeout * 1000:.0f}; {BUILD_MAP}; RESET statement_timeout")
-        except psycopg2.errors.QueryCanceled:
-            delays.append(time.perf_counter() - started - timeout)
-    return float(max(delays))
-
-
 def whole_log(folder: Path, raw: Log, truth: Log) -> None:
     heading("The raw Intel log")
     with scratch_database() as db:
@@ -61,8 +48,7 @@ def whole_log(folder: Path, raw: Log, truth: Log) -> None:
             f"{peak_megabytes(db):.0f} MB (target 500)",
             peak_megabytes(db) < 500,
         )
-        delay = worst_cancel_delay(db, once)
-        figure("longest wait for statement_timeout", f"{duration(delay)} (target 100 ms)", delay < 0.1)
+        report_overrun(db, "build_map", BUILD_MAP)
 
         for robot in range(1, 10):
             odometry = slipped(raw.poses, 0.95 + robot / 100, 1.05 - robot / 100)

@@ -46,9 +46,8 @@ void build_map(const Arguments& arguments) {
 
   connection::Connection& db = database(arguments);
   connection::Transaction transaction(db);
-  const connection::Row built =
-      db.query("SELECT *, errand._floor_id($1) AS floor FROM errand.build_map($1, $2, $3, $4)",
-               {floor, arguments.text("--reference"), trust_poses, resolution})[0];
+  const connection::Row built = db.query("SELECT * FROM errand.build_map($1, $2, $3, $4)",
+                                         {floor, arguments.text("--reference"), trust_poses, resolution})[0];
   if (find_rooms) {
     note("finding rooms");
     db.query("SELECT errand.find_rooms($1)", {floor});
@@ -58,7 +57,7 @@ void build_map(const Arguments& arguments) {
     write_grey_image(arguments.text(picture),
                      picture_of_scans(db, floor, picture == std::string_view("--after"), resolution));
   }
-  const int64_t floor_id = built["floor"].integer();
+  const int64_t floor_id = db.query("SELECT errand.ensure_floor($1)", {floor}).value().integer();
   const grid::Frame frame = stored_frame(db, floor);
   const std::string rooms = count_rooms_and_doors(db, floor_id);
   const connection::Result robots = db.query(

@@ -8,7 +8,7 @@
 
 namespace errand::mapping {
 
-// Enters laser scans into a grid that covers them. A beam says that the cell of its echo is occupied and
+// Occupancy grid mapping (Moravec and Elfes 1985). A beam says that the cell of its echo is occupied and
 // that those on the way are empty. A scan speaks once for each cell, however many of its beams cross it.
 class LaserModel {
  public:

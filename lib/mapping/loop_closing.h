@@ -7,12 +7,13 @@
 namespace errand::mapping {
 
 struct Loops {
-  std::vector<Tie> ties;  // between scanning points that are far apart in the log, or in different runs
-  size_t rejected = 0;    // matches that were found and judged false
+  std::vector<Constraint>
+      constraints;      // between keyframes that are far apart in the log, or in different runs
+  size_t rejected = 0;  // matches that were found and judged false
 };
 
 // Finds where robots came to ground that had been seen before, and bends the tracked poses to fit.
 // `steps` are the matches that track() gave.
-Loops close_loops(Survey& survey, const std::vector<Tie>& steps, const Progress& progress);
+Loops close_loops(Survey& survey, const std::vector<Constraint>& steps, const Progress& progress);
 
 }  // namespace errand::mapping

@@ -18,7 +18,7 @@ struct PlacedScan {
 std::vector<PlacedScan> placed_scans(std::span<const Run> runs, const RunPoses& poses) {
   std::vector<PlacedScan> placed;
   for (size_t run = 0; run < runs.size(); ++run) {
-    for (const size_t index : scanning_indices(runs[run])) {
+    for (const size_t index : keyframe_indices(runs[run])) {
       const Scan& scan = runs[run].scans[index];
       placed.push_back({scan, poses[run][index].to_parent(scan.mount)});
     }

@@ -7,7 +7,7 @@
 
 namespace errand::mapping {
 
-// Enters the scanning points of all runs, at the given poses, into one grid just large enough for them.
+// Enters the keyframes of all runs, at the given poses, into one grid just large enough for them.
 EvidenceGrid draw_map(std::span<const Run> runs, const RunPoses& poses, double resolution,
                       const Progress& progress);
 

@@ -1,9 +1,9 @@
 #include "lib/mapping/mapper.h"
 
 #include <algorithm>
-#include <numeric>
 
 #include "lib/base/cancel.h"
+#include "lib/base/disjoint_sets.h"
 #include "lib/base/error.h"
 #include "lib/mapping/loop_closing.h"
 #include "lib/mapping/refinement.h"
@@ -18,17 +18,17 @@ constexpr double kUsefulCurvatureError = 0.02;
 constexpr size_t kLeastMatches = 5;
 constexpr double kAgreesBelow = 16;  // chi-square
 
-// Scans between scanning points follow the calibrated odometry.
+// Scans between keyframes follow the calibrated odometry.
 RunPoses poses_of_all_scans(const Survey& survey) {
   RunPoses poses;
-  for (size_t i = 0; i < survey.points.size(); ++i) {
+  for (size_t i = 0; i < survey.keyframes.size(); ++i) {
     poll_cancel();
-    const ScanningPoint& point = survey.points[i];
+    const Keyframe& point = survey.keyframes[i];
     if (point.starts_run()) poses.emplace_back();
     std::vector<Pose>& of_run = poses.back();
     of_run.push_back(survey.graph.poses[i]);
-    const bool last = i + 1 == survey.points.size() || survey.points[i + 1].starts_run();
-    const size_t end = last ? point.run->scans.size() : survey.points[i + 1].index;
+    const bool last = i + 1 == survey.keyframes.size() || survey.keyframes[i + 1].starts_run();
+    const size_t end = last ? point.run->scans.size() : survey.keyframes[i + 1].index;
     const Calibration& calibration = survey.graph.calibrations[point.run->robot];
     while (of_run.size() < end) {
       of_run.push_back(
@@ -40,22 +40,23 @@ RunPoses poses_of_all_scans(const Survey& survey) {
 
 std::vector<RobotEstimate> robot_estimates(const Survey& survey, const std::vector<Vector3>& errors) {
   std::vector<RobotEstimate> robots(errors.size());
-  std::vector<size_t> group(robots.size());
-  std::iota(group.begin(), group.end(), 0);
-  for (const Tie& tie : survey.graph.ties) {
-    if (tie.from == kFloorFrame || chi_square(survey.graph.error(tie), tie.information) > kAgreesBelow)
+  DisjointSets groups(static_cast<int>(robots.size()));
+  for (const Constraint& constraint : survey.graph.constraints) {
+    if (constraint.from == kFloorFrame ||
+        chi_square(survey.graph.error(constraint), constraint.information) > kAgreesBelow)
       continue;
-    const size_t a = survey.points[tie.from].run->robot;
-    const size_t b = survey.points[tie.to].run->robot;
+    const size_t a = survey.keyframes[constraint.from].run->robot;
+    const size_t b = survey.keyframes[constraint.to].run->robot;
     ++robots[a].matches;
     if (a == b) continue;
     ++robots[b].matches;
-    std::ranges::replace(group, size_t{group[b]}, size_t{group[a]});
+    groups.join(static_cast<int>(a), static_cast<int>(b));
   }
   for (size_t i = 0; i < robots.size(); ++i) {
     RobotEstimate& robot = robots[i];
-    robot.standard_errors = errors[i];
-    robot.joined = group[i] == group[survey.points.front().run->robot];
+    robot.standard_errors = {errors[i][0], errors[i][1], errors[i][2]};
+    robot.joined = groups.find(static_cast<int>(i)) ==
+                   groups.find(static_cast<int>(survey.keyframes.front().run->robot));
     if (robot.matches < kLeastMatches) continue;
     const Calibration& found = survey.graph.calibrations[i];
     if (errors[i][0] < kUsefulSlipError) robot.alpha = found.alpha;
@@ -90,17 +91,18 @@ Solution solve_runs(std::span<const Run> runs, size_t robots, const Progress& pr
   Survey survey(runs, robots);
   // The first pass gives a rough calibration, with which the second holds its course along bare corridors.
   survey.solve(track(survey, half_of(progress, 0)));
-  const std::vector<Tie> steps = track(survey, half_of(progress, 1));
+  const std::vector<Constraint> steps = track(survey, half_of(progress, 1));
   survey.solve(steps);
 
   const Loops loops = close_loops(survey, steps, progress);
-  std::vector<Tie> ties = steps;
-  ties.insert(ties.end(), loops.ties.begin(), loops.ties.end());
-  survey.solve(std::move(ties));
+  std::vector<Constraint> constraints = steps;
+  constraints.insert(constraints.end(), loops.constraints.begin(), loops.constraints.end());
+  survey.solve(std::move(constraints));
 
   survey.solve(match_overlapping(survey, half_of(progress, 0)));
   const std::vector<Vector3> errors = survey.solve(match_overlapping(survey, half_of(progress, 1)));
-  return {poses_of_all_scans(survey), robot_estimates(survey, errors), loops.ties.size(), loops.rejected};
+  return {poses_of_all_scans(survey), robot_estimates(survey, errors), loops.constraints.size(),
+          loops.rejected};
 }
 
 }  // namespace errand::mapping

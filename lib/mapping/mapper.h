@@ -1,11 +1,11 @@
 #pragma once
 
+#include <array>
 #include <optional>
 #include <span>
 #include <vector>
 
-#include "lib/mapping/scan.h"
-#include "lib/mapping/survey.h"
+#include "lib/mapping/keyframes.h"
 
 namespace errand::mapping {
 
@@ -17,7 +17,7 @@ struct RobotEstimate {
   std::optional<double> alpha;
   std::optional<double> beta;
   std::optional<double> curvature;
-  Vector3 standard_errors;
+  std::array<double, 3> standard_errors{};
   size_t matches = 0;   // that involve one of its scans
   bool joined = false;  // matches lead, perhaps through other robots, to the first run's robot
 };

@@ -56,22 +56,4 @@ Move move_for(const Calibration& calibration, const Pose& step) {
           (wanted.final_turn - half_veer) / calibration.beta};
 }
 
-Matrix3 step_covariance(const OdometryNoise& noise, std::span<const Move> reported) {
-  double travelled = 0;
-  double turned = 0;
-  double swerve = 0;
-  for (const Move& move : reported) {
-    travelled += std::abs(move.distance);
-    turned += std::abs(move.turn + move.final_turn);
-    swerve += std::abs(move.turn * move.distance);
-  }
-  const double along = noise.position * (0.01 + 0.03 * travelled + 0.05 * turned);
-  // Two poses do not tell when in between the robot turned, so the course says little about beta.
-  const double across = along + 0.05 * swerve;
-  const double heading = noise.heading * (0.01 + 0.04 * travelled + 0.04 * turned);
-  const Pose end = true_step({}, reported);
-  return mapped(rotation(std::atan2(end.y, end.x)),
-                diagonal(along * along, across * across, heading * heading));
-}
-
 }  // namespace errand::mapping

@@ -3,8 +3,8 @@
 #include <span>
 
 #include "lib/base/geometry.h"
-#include "lib/mapping/matrix3.h"
 
+// The odometry model of MARSHA (Ishioka, Hiraki and Anzai), equations 1 to 4.
 namespace errand::mapping {
 
 // How a robot's true motion differs from what its odometry reports.
@@ -33,13 +33,5 @@ Pose true_step(const Calibration& calibration, const Move& reported);
 Pose true_step(const Calibration& calibration, std::span<const Move> reported);
 // The move to ask of a robot so that it really makes `step`. Throws if it veers too much to get there.
 Move move_for(const Calibration& calibration, const Pose& step);
-
-// What is left after calibration, as multiples of the noise of an ordinary wheeled robot.
-struct OdometryNoise {
-  double position = 1;
-  double heading = 1;
-};
-
-Matrix3 step_covariance(const OdometryNoise& noise, std::span<const Move> reported);
 
 }  // namespace errand::mapping

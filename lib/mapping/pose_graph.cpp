@@ -9,13 +9,13 @@
 namespace errand::mapping {
 namespace {
 
-// A doubtful measurement keeps half its weight at this chi-square (Cauchy's loss).
+// A robust measurement keeps half its weight at this chi-square (Cauchy's loss).
 constexpr double kHalfWeightAt = 9;
-constexpr double kSettled = 1e-3;  // metres or radians
-constexpr double kTellingTurn = 0.12;
+constexpr double kSettled = 1e-3;      // metres or radians
+constexpr double kTellingTurn = 0.12;  // radians: a smaller turn is mostly noise, and says nothing of beta
+constexpr double kDamping = 1e-6;      // keeps a pose that nothing holds any longer where it is
 // What is believed of alpha, beta and curvature before any scan is seen, as standard deviations.
-constexpr double kPriorSlip = 0.2;
-constexpr double kPriorCurvature = 0.1;
+constexpr Sigma kCalibrationPrior{0.2, 0.1};
 
 Calibration adjusted(const Calibration& calibration, const Vector3& by) {
   return {std::clamp(calibration.alpha + by[0], 0.25, 4.0), std::clamp(calibration.beta + by[1], 0.25, 4.0),
@@ -35,7 +35,7 @@ class GaussNewton {
     linearize();
     const std::vector<Vector3> changes = system_.solve_changed(descent_);
     double largest = 0;
-    for (const Vector3& change : changes) largest = std::max(largest, inner(change, change));
+    for (const Vector3& change : changes) largest = std::max(largest, change.squaredNorm());
     for (size_t i = 0; i < graph_.poses.size(); ++i) graph_.poses[i] = shifted(graph_.poses[i], changes[i]);
     for (size_t robot = 0; robot < graph_.calibrations.size(); ++robot) {
       graph_.calibrations[robot] = adjusted(graph_.calibrations[robot], changes[block_of(robot)]);
@@ -46,7 +46,7 @@ class GaussNewton {
   Vector3 standard_errors(size_t robot) const {
     Vector3 errors;
     for (size_t i = 0; i < 3; ++i) {
-      std::vector<Vector3> unit(blocks_);
+      std::vector<Vector3> unit(blocks_, Vector3::Zero());
       unit[block_of(robot)][i] = 1;
       errors[i] = std::sqrt(system_.solve(unit)[block_of(robot)][i]);
     }
@@ -55,19 +55,19 @@ class GaussNewton {
 
  private:
   // How an error changes with one block of unknowns.
-  struct Slope {
+  struct Jacobian {
     size_t block;
-    Matrix3 jacobian;
+    Matrix3 matrix;
   };
 
   size_t block_of(size_t robot) const { return graph_.poses.size() + robot; }
 
   std::vector<SparseSystem::Coupling> couplings() const {
     std::vector<SparseSystem::Coupling> pairs;
-    for (const Tie& tie : graph_.ties) {
-      if (tie.from != kFloorFrame) pairs.emplace_back(tie.from, tie.to);
+    for (const Constraint& constraint : graph_.constraints) {
+      if (constraint.from != kFloorFrame) pairs.emplace_back(constraint.from, constraint.to);
     }
-    for (const Drive& drive : graph_.drives) {
+    for (const OdometryConstraint& drive : graph_.odometry) {
       pairs.emplace_back(drive.to - 1, drive.to);
       pairs.emplace_back(drive.to - 1, block_of(drive.robot));
       pairs.emplace_back(drive.to, block_of(drive.robot));
@@ -75,22 +75,21 @@ class GaussNewton {
     return pairs;
   }
 
-  Slope slope_of_base(size_t from, size_t to) const {
+  Jacobian jacobian_of_base(size_t from, size_t to) const {
     const Pose base = graph_.pose(from);
     const Point seen = base.to_local(graph_.poses[to].position());
-    Matrix3 jacobian = rotation(-base.yaw) * -1;
-    jacobian[0][2] = seen.y;
-    jacobian[1][2] = -seen.x;
+    Matrix3 jacobian = -rotation(-base.yaw);
+    jacobian.col(2) = Vector3(seen.y, -seen.x, -1);
     return {from, jacobian};
   }
 
-  Slope slope_of_end(size_t from, size_t to) const { return {to, rotation(-graph_.pose(from).yaw)}; }
+  Jacobian jacobian_of_end(size_t from, size_t to) const { return {to, rotation(-graph_.pose(from).yaw)}; }
 
-  Slope slope_of_calibration(const Drive& drive) const {
+  Jacobian jacobian_of_calibration(const OdometryConstraint& drive) const {
     constexpr double kNudge = 1e-6;
     const Calibration& now = graph_.calibrations[drive.robot];
     const Pose expected = true_step(now, drive.moves);
-    const auto slope = [&](const Calibration& nudged) {
+    const auto column = [&](const Calibration& nudged) -> Vector3 {
       return difference(expected, true_step(nudged, drive.moves)) * (1 / kNudge);
     };
     // Fitting beta to noisy reports shrinks it, so the turn that the scans show weighs each drive instead.
@@ -98,42 +97,46 @@ class GaussNewton {
     const double seen = reported + graph_.error(drive)[2];
     const double weight =
         std::abs(seen) > kTellingTurn && seen * reported > 0 ? std::min(seen / reported, 2.0) : 0;
-    const Vector3 of_beta = slope({now.alpha, now.beta + kNudge, now.curvature}) * weight;
-    return {block_of(drive.robot), transposed({slope({now.alpha + kNudge, now.beta, now.curvature}), of_beta,
-                                               slope({now.alpha, now.beta, now.curvature + kNudge})})};
+    Matrix3 jacobian;
+    jacobian.col(0) = column({now.alpha + kNudge, now.beta, now.curvature});
+    jacobian.col(1) = column({now.alpha, now.beta + kNudge, now.curvature}) * weight;
+    jacobian.col(2) = column({now.alpha, now.beta, now.curvature + kNudge});
+    return {block_of(drive.robot), jacobian};
   }
 
-  void add(const Vector3& error, Matrix3 information, bool doubtful, std::initializer_list<Slope> slopes) {
+  void add(const Vector3& error, Matrix3 information, bool robust,
+           std::initializer_list<Jacobian> jacobians) {
     poll_cancel();
-    if (doubtful) information = information * (1 / (1 + chi_square(error, information) / kHalfWeightAt));
-    for (const Slope* a = slopes.begin(); a != slopes.end(); ++a) {
+    if (robust) information /= 1 + chi_square(error, information) / kHalfWeightAt;
+    for (const Jacobian* a = jacobians.begin(); a != jacobians.end(); ++a) {
       if (a->block == kFloorFrame) continue;
-      const Matrix3 weighted = transposed(a->jacobian) * information;
-      descent_[a->block] = descent_[a->block] + weighted * error * -1;
-      for (const Slope* b = a; b != slopes.end(); ++b)
-        system_.add(a->block, b->block, weighted * b->jacobian);
+      const Matrix3 weighted = a->matrix.transpose() * information;
+      descent_[a->block] -= weighted * error;
+      for (const Jacobian* b = a; b != jacobians.end(); ++b)
+        system_.add(a->block, b->block, weighted * b->matrix);
     }
   }
 
   void linearize() {
     system_.clear();
-    descent_.assign(blocks_, {});
-    for (const Tie& tie : graph_.ties) {
-      add(graph_.error(tie), tie.information, tie.doubtful,
-          {slope_of_base(tie.from, tie.to), slope_of_end(tie.from, tie.to)});
+    descent_.assign(blocks_, Vector3::Zero());
+    for (const Constraint& constraint : graph_.constraints) {
+      add(graph_.error(constraint), constraint.information, constraint.robust,
+          {jacobian_of_base(constraint.from, constraint.to),
+           jacobian_of_end(constraint.from, constraint.to)});
     }
-    for (const Drive& drive : graph_.drives) {
+    for (const OdometryConstraint& drive : graph_.odometry) {
       add(graph_.error(drive), drive.information, true,
-          {slope_of_base(drive.to - 1, drive.to), slope_of_end(drive.to - 1, drive.to),
-           slope_of_calibration(drive)});
+          {jacobian_of_base(drive.to - 1, drive.to), jacobian_of_end(drive.to - 1, drive.to),
+           jacobian_of_calibration(drive)});
     }
-    const Matrix3 prior = inverse(covariance_of(kPriorSlip, kPriorCurvature));
+    const Matrix3 prior = kCalibrationPrior.information();
     for (size_t robot = 0; robot < graph_.calibrations.size(); ++robot) {
       const Calibration& now = graph_.calibrations[robot];
-      add({now.alpha - 1, now.beta - 1, now.curvature}, prior, false, {{block_of(robot), diagonal(1, 1, 1)}});
+      add({now.alpha - 1, now.beta - 1, now.curvature}, prior, false,
+          {{block_of(robot), Matrix3::Identity()}});
     }
-    // A touch of damping keeps a pose that nothing holds any longer where it is.
-    for (size_t i = 0; i < graph_.poses.size(); ++i) system_.add(i, i, diagonal(1e-6, 1e-6, 1e-6));
+    for (size_t i = 0; i < graph_.poses.size(); ++i) system_.add(i, i, kDamping * Matrix3::Identity());
   }
 
   PoseGraph& graph_;

@@ -6,7 +6,7 @@
 
 namespace errand::mapping {
 
-// Matches each scanning point to a few others that saw the same faces. The poses must be nearly right.
-std::vector<Tie> match_overlapping(const Survey& survey, const Progress& progress);
+// Matches each keyframe to a few others that saw the same faces. The poses must be nearly right.
+std::vector<Constraint> match_overlapping(const Survey& survey, const Progress& progress);
 
 }  // namespace errand::mapping

@@ -5,8 +5,8 @@
 #include "lib/mapping/evidence_grid.h"
 #include "lib/mapping/scan.h"
 
-// A sonar reading says that its cone is empty up to the range, and that something lies somewhere on the
-// arc at that range.
+// MARSHA's sonar model, after Moravec and Elfes (1985). A reading says that its cone is empty up to the
+// range, and that something lies somewhere on the arc at that range.
 namespace errand::mapping {
 
 // Enter every scan's empty cones first. Each arc's certainty is then shared out among those of its

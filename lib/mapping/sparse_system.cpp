@@ -1,16 +1,11 @@
 #include "lib/mapping/sparse_system.h"
 
+#include <Eigen/IterativeLinearSolvers>
+#include <Eigen/SparseCholesky>
 #include <algorithm>
 
 #include "lib/base/cancel.h"
 #include "lib/base/error.h"
-
-// Eigen's assertions call abort(), and some sit in functions that may not throw.
-#define EIGEN_NO_DEBUG
-#define EIGEN_DONT_PARALLELIZE
-#define EIGEN_MPL2_ONLY
-#include <Eigen/IterativeLinearSolvers>
-#include <Eigen/SparseCholesky>
 
 namespace errand::mapping {
 
@@ -48,7 +43,7 @@ namespace errand::mapping {
 namespace {
 
 constexpr int kCrowdedDegree = 400;
-constexpr int kGradientSteps = 12;
+constexpr int kGradientSteps = 12;  // more cost about as much as a new factor
 constexpr double kGradientTolerance = 1e-3;
 
 using Matrix = Eigen::SparseMatrix<double>;
@@ -77,17 +72,15 @@ struct FactorPreconditioner : Eigen::IdentityPreconditioner {
 
 Eigen::VectorXd in_order(std::span<const Vector3> blocks, const std::vector<int>& places) {
   Eigen::VectorXd values(3 * std::ssize(places));
-  for (size_t block = 0; block < places.size(); ++block) {
-    for (int i = 0; i < 3; ++i) values[3 * places[block] + i] = blocks[block][i];
-  }
+  for (size_t block = 0; block < places.size(); ++block)
+    values.segment<3>(3L * places[block]) = blocks[block];
   return values;
 }
 
 std::vector<Vector3> by_block(const Eigen::VectorXd& values, const std::vector<int>& places) {
   std::vector<Vector3> blocks(places.size());
-  for (size_t block = 0; block < places.size(); ++block) {
-    for (int i = 0; i < 3; ++i) blocks[block][i] = values[3 * places[block] + i];
-  }
+  for (size_t block = 0; block < places.size(); ++block)
+    blocks[block] = values.segment<3>(3L * places[block]);
   return blocks;
 }
 
@@ -167,13 +160,13 @@ void SparseSystem::clear() {
 void SparseSystem::add(size_t row, size_t column, const Matrix3& block) {
   const int top = state_->places[row];
   const int left = state_->places[column];
-  if (top > left) return add(column, row, transposed(block));
+  if (top > left) return add(column, row, block.transpose());
   const std::vector<int>& above = state_->rows[left];
   const auto offset = 3 * (std::ranges::lower_bound(above, top) - above.begin());
   Matrix& upper = state_->upper;
   for (int j = 0; j < 3; ++j) {
     double* values = upper.valuePtr() + upper.outerIndexPtr()[3 * left + j] + offset;
-    for (int i = 0; i < (top == left ? j + 1 : 3); ++i) values[i] += block[i][j];
+    for (int i = 0; i < (top == left ? j + 1 : 3); ++i) values[i] += block(i, j);
   }
 }
 

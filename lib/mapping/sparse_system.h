@@ -6,7 +6,7 @@
 #include <utility>
 #include <vector>
 
-#include "lib/mapping/matrix3.h"
+#include "lib/mapping/uncertain_pose.h"
 
 namespace errand::mapping {
 

@@ -10,12 +10,15 @@
 namespace errand::mapping {
 namespace {
 
-constexpr double kPointSpacing = 0.07;
-constexpr size_t kMostPoints = 1000;
-constexpr double kFillSpacing = 0.1;
-constexpr double kMaxExtent = 0.5;
-constexpr double kWidestGap = 6;
-constexpr double kLeastWallOffset = 0.6;
+// Lengths are in metres.
+constexpr double kPointSpacing = 0.07;    // so that near walls do not outvote far ones
+constexpr size_t kMostPoints = 1000;      // bounds the work on a very fine laser
+constexpr double kFillSpacing = 0.1;      // a cell of the correlative search
+constexpr double kMaxExtent = 0.5;        // a face is not believed to go on further between two echoes
+constexpr double kWidestGap = 6;          // between two echoes that graze one wall
+constexpr double kLeastWallOffset = 0.6;  // a robot drives no closer along a wall than this
+constexpr double kSeenThroughBy = 0.3;    // beyond the errors of range and pose
+constexpr double kLineThickness = 0.1;    // the most variance across a line, as a share of that along it
 // Far points swing too much with a small turn to be searched for.
 constexpr double kMatchingReach = 20;
 
@@ -55,7 +58,7 @@ std::optional<Point> line_normal(std::span<const Point> echoes, double tolerance
   const double gap = std::hypot(xx - yy, 2 * xy);
   const double across = (xx + yy - gap) / 2;
   const double along = (xx + yy + gap) / 2;
-  if (across > tolerance * tolerance * (count - 2) || across > 0.1 * along) return std::nullopt;
+  if (across > tolerance * tolerance * (count - 2) || across > kLineThickness * along) return std::nullopt;
   return polar(1, std::atan2(2 * xy, xx - yy) / 2 + std::numbers::pi / 2);
 }
 
@@ -155,7 +158,7 @@ bool sees_through(const Scan& scan, Point point) {
   const double beam = std::round(middle + off_middle / scan.angle_step);
   if (beam < 1 || beam > 2 * middle - 1) return false;
   // The beams to either side must agree, or the point may lie on a wall that they graze.
-  const double beyond = norm(local) + 0.3;
+  const double beyond = norm(local) + kSeenThroughBy;
   for (size_t i = static_cast<size_t>(beam) - 1; i <= static_cast<size_t>(beam) + 1; ++i) {
     if (!scan.has_echo(i) || scan.ranges[i] < beyond) return false;
   }

@@ -10,30 +10,50 @@
 namespace errand::mapping {
 namespace {
 
-constexpr double kPointsApart = 0.3;   // metres
-constexpr double kPointsTurned = 0.2;  // radians
-constexpr double kLongestMove = 1000;
+constexpr double kLongestMove = 1000;  // metres between two scans: more is damage
 constexpr int kSolverSteps = 6;
+constexpr Sigma kFixedStart{1e-3, 1e-4};     // the first run's, which fixes the frame
+constexpr Sigma kMeasuredStart{0.15, 0.05};  // the others were measured by somebody with a tape
 
-// Odometry can stand still while the robot is pushed or turned. Then most readings change.
-bool same_view(const Scan& a, const Scan& b) {
-  int balance = 0;
-  for (size_t beam = 0; beam < std::min(a.ranges.size(), b.ranges.size()); ++beam) {
-    if (!a.has_echo(beam) || !b.has_echo(beam)) continue;
-    const float change = std::abs(a.ranges[beam] - b.ranges[beam]);
-    balance += change > 0.1F + 0.05F * std::min(a.ranges[beam], b.ranges[beam]) ? -1 : 2;
+// The standard deviation of an ordinary wheeled robot's odometry, after calibration.
+struct Drift {
+  double at_rest;
+  double per_metre;
+  double per_radian;
+
+  double after(double travelled, double turned) const {
+    return at_rest + per_metre * travelled + per_radian * turned;
   }
-  return balance >= 0;
+};
+constexpr Drift kPositionDrift{0.01, 0.03, 0.05};  // metres
+constexpr Drift kHeadingDrift{0.01, 0.04, 0.04};   // radians
+// Two poses do not tell when in between the robot turned. Metres sideways for each radian and metre.
+constexpr double kSwerveDrift = 0.05;
+
+Matrix3 step_covariance(const OdometryNoise& noise, std::span<const Move> reported) {
+  double travelled = 0;
+  double turned = 0;
+  double swerve = 0;
+  for (const Move& move : reported) {
+    travelled += std::abs(move.distance);
+    turned += std::abs(move.turn + move.final_turn);
+    swerve += std::abs(move.turn * move.distance);
+  }
+  const double along = noise.position * kPositionDrift.after(travelled, turned);
+  const Vector3 sigmas(along, along + kSwerveDrift * swerve,
+                       noise.heading * kHeadingDrift.after(travelled, turned));
+  const Pose end = true_step({}, reported);
+  return propagated(rotation(std::atan2(end.y, end.x)), sigmas.cwiseAbs2().asDiagonal());
 }
 
 // Scales each robot's noise to the errors that its drives show, going by their median.
 void estimate_noise(Survey& survey) {
   std::vector<std::vector<double>> position(survey.noise.size());
   std::vector<std::vector<double>> heading(survey.noise.size());
-  for (const Drive& drive : survey.graph.drives) {
+  for (const OdometryConstraint& drive : survey.graph.odometry) {
     poll_cancel();
     const Vector3 error = survey.graph.error(drive);
-    const Matrix3 usual = inverse(step_covariance({}, drive.moves));
+    const Matrix3 usual = step_covariance({}, drive.moves).inverse();
     position[drive.robot].push_back(chi_square({error[0], error[1], 0}, usual));
     heading[drive.robot].push_back(chi_square({0, 0, error[2]}, usual));
   }
@@ -44,27 +64,12 @@ void estimate_noise(Survey& survey) {
     return std::clamp(std::sqrt(*middle / expected_median), 0.3, 3.0);
   };
   for (size_t robot = 0; robot < survey.noise.size(); ++robot) {
+    // The medians of chi-square with two degrees of freedom, and with one.
     survey.noise[robot] = {scale(position[robot], 1.39), scale(heading[robot], 0.455)};
   }
 }
 
 }  // namespace
-
-std::vector<size_t> scanning_indices(const Run& run) {
-  std::vector<size_t> indices;
-  for (size_t i = 0; i < run.scans.size(); ++i) {
-    poll_cancel();
-    if (i > 0) {
-      const Pose moved = run.scans[indices.back()].odometry.to_local(run.scans[i].odometry);
-      if (norm(moved.position()) < kPointsApart && std::abs(moved.yaw) < kPointsTurned &&
-          same_view(run.scans[indices.back()], run.scans[i])) {
-        continue;
-      }
-    }
-    indices.push_back(i);
-  }
-  return indices;
-}
 
 Move reported_move(const Run& run, size_t index) {
   const Move move = as_move(run.scans[index - 1].odometry.to_local(run.scans[index].odometry));
@@ -80,45 +85,45 @@ Move reported_move(const Run& run, size_t index) {
 Survey::Survey(std::span<const Run> runs, size_t robots) : noise(robots) {
   graph.calibrations.resize(robots);
   for (const Run& run : runs) {
-    for (const size_t index : scanning_indices(run)) {
+    for (const size_t index : keyframe_indices(run)) {
       poll_cancel();
-      if (points.size() == kMaxScanningPoints) {
+      if (keyframes.size() == kMaxKeyframes) {
         throw Error(Fault::over_limit,
-                    fmt::format("a map is built from at most {} scanning points", points.size()),
+                    fmt::format("a map is built from at most {} keyframes", keyframes.size()),
                     "Delete runs that cover the same ground again.");
       }
-      ScanningPoint point{&run, index, {}, surface_of(run.scans[index])};
-      for (size_t i = index == 0 ? 1 : points.back().index + 1; i <= index; ++i) {
+      Keyframe point{&run, index, {}, surface_of(run.scans[index])};
+      for (size_t i = index == 0 ? 1 : keyframes.back().index + 1; i <= index; ++i) {
         point.moves.push_back(reported_move(run, i));
       }
       graph.poses.push_back(index == 0 ? run.start
                                        : graph.poses.back().to_parent(true_step({}, point.moves)));
-      points.push_back(std::move(point));
+      keyframes.push_back(std::move(point));
     }
   }
 }
 
 UncertainPose Survey::odometry(size_t i) const {
-  const ScanningPoint& point = points[i];
+  const Keyframe& point = keyframes[i];
   return {true_step(graph.calibrations[point.run->robot], point.moves),
           step_covariance(noise[point.run->robot], point.moves)};
 }
 
-Tie Survey::start_tie(size_t i) const {
-  // The first run fixes the frame. The others' starts were measured in it, by somebody, with a tape.
-  const Matrix3 covariance = i == 0 ? covariance_of(1e-3, 1e-4) : covariance_of(0.15, 0.05);
-  return {kFloorFrame, i, points[i].run->start, inverse(covariance), i != 0};
+Constraint Survey::start_constraint(size_t i) const {
+  return {kFloorFrame, i, keyframes[i].run->start, (i == 0 ? kFixedStart : kMeasuredStart).information(),
+          i != 0};
 }
 
-std::vector<Vector3> Survey::solve(std::vector<Tie> matches) {
-  graph.ties = std::move(matches);
-  graph.drives.clear();
-  for (size_t i = 0; i < points.size(); ++i) {
+std::vector<Vector3> Survey::solve(std::vector<Constraint> matches) {
+  graph.constraints = std::move(matches);
+  graph.odometry.clear();
+  for (size_t i = 0; i < keyframes.size(); ++i) {
     poll_cancel();
-    if (points[i].starts_run()) {
-      graph.ties.push_back(start_tie(i));
+    if (keyframes[i].starts_run()) {
+      graph.constraints.push_back(start_constraint(i));
     } else {
-      graph.drives.push_back({i, points[i].run->robot, points[i].moves, inverse(odometry(i).covariance)});
+      graph.odometry.push_back(
+          {i, keyframes[i].run->robot, keyframes[i].moves, odometry(i).covariance.inverse()});
     }
   }
   std::vector<Vector3> errors = optimize(graph, kSolverSteps);

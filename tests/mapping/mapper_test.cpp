@@ -50,7 +50,7 @@ TEST(Mapper, JoinsASonarRobotToALaserRobot) {
 
 TEST(Mapper, PlacesEveryScanOfADenseLog) {
   const Journey journey = drive(block_with_pillars(), {{1, 1}, {19, 1}, {19, 8}}, kSlipping, {}, 0, 0.1);
-  EXPECT_LT(scanning_indices(journey.run).size(), journey.truth.size() / 2);
+  EXPECT_LT(keyframe_indices(journey.run).size(), journey.truth.size() / 2);
   EXPECT_LT(worst_error(solve({journey.run}).poses[0], journey.truth), 0.15);
 }
 
@@ -118,8 +118,9 @@ TEST(LoopClosing, RejectsAPlaceThatOnlyPartlyLooksTheSame) {
     const std::vector<mapping::Run> runs{drive({room}, way, {}, {}).run, drive({second}, way, {}, {}, 1).run};
     Survey survey(runs, 2);
     const Loops loops = close_loops(survey, track(survey, unreported), unreported);
-    return std::ranges::count_if(
-        loops.ties, [&](const Tie& tie) { return survey.points[tie.from].run != survey.points[tie.to].run; });
+    return std::ranges::count_if(loops.constraints, [&](const Constraint& constraint) {
+      return survey.keyframes[constraint.from].run != survey.keyframes[constraint.to].run;
+    });
   };
   EXPECT_GT(loops_between(room), 0);
   EXPECT_EQ(loops_between(other_room), 0);

@@ -19,8 +19,8 @@ TEST(SparseSystem, SolvesWithBlocksAddedToEitherSide) {
   system.add(1, 2, link);
   system.factorize();
   const std::vector<Vector3> x{{1, 2, 3}, {-1, 0, 4}, {2, -2, 1}};
-  const std::vector<Vector3> right{own * x[0] + transposed(link) * x[2], own * x[1] + link * x[2],
-                                   own * x[2] + link * x[0] + transposed(link) * x[1]};
+  const std::vector<Vector3> right{own * x[0] + link.transpose() * x[2], own * x[1] + link * x[2],
+                                   own * x[2] + link * x[0] + link.transpose() * x[1]};
   const std::vector<Vector3> solved = system.solve(right);
   for (size_t i = 0; i < 9; ++i) EXPECT_NEAR(solved[i / 3][i % 3], x[i / 3][i % 3], 1e-12);
 }
@@ -31,7 +31,7 @@ TEST(SparseSystem, FollowsSmallAndLargeChangesOfTheMatrix) {
   for (const double growth : {0.0, 0.001, 50.0}) {
     const auto entry = [&](size_t i) { return 1 + growth * static_cast<double>(i * i) / 100; };
     system.clear();
-    for (size_t i = 0; i < ones.size(); ++i) system.add(i, i, diagonal(entry(i), 2, 3));
+    for (size_t i = 0; i < ones.size(); ++i) system.add(i, i, Vector3(entry(i), 2, 3).asDiagonal());
     const std::vector<Vector3> solved = system.solve_changed(ones);
     for (size_t i = 0; i < ones.size(); ++i) EXPECT_NEAR(solved[i][0] * entry(i), 1, 0.01);
     const bool kept_factor = system.solve(ones).back()[0] == 1;
@@ -46,7 +46,7 @@ TEST(SparseSystem, ThrowsOnASingularMatrix) {
 
 TEST(SparseSystem, CanBeCancelledInTheMiddleOfAFactorisation) {
   SparseSystem system(3, kCouplings);
-  for (size_t i = 0; i < 3; ++i) system.add(i, i, diagonal(1, 1, 1));
+  for (size_t i = 0; i < 3; ++i) system.add(i, i, Matrix3::Identity());
   cancel_hook = [] {
     static int polls = 0;
     if (++polls == 5) throw std::runtime_error("cancelled");

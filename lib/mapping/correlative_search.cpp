@@ -1,4 +1,4 @@
-#include "lib/mapping/window_search.h"
+#include "lib/mapping/correlative_search.h"
 
 #include <algorithm>
 #include <array>
@@ -10,12 +10,15 @@ namespace errand::mapping {
 namespace {
 
 // Lengths here are in cells.
-constexpr int kGlowRadius = 2;
-constexpr double kSearchReach = 250;
-constexpr double kSameShift = 5;  // poses that differ by less are one answer
-constexpr double kSameTurn = 0.12;
-constexpr int kFullGlow = 63;
-constexpr size_t kMaxSearchPoints = 300;  // kFullGlow times this fits 16 bits
+constexpr int kKernelRadius = 2;
+constexpr double kSearchReach = 250;      // bounds the size of the field
+constexpr double kSameShift = 5;          // poses that differ by less are one answer
+constexpr double kSameTurn = 0.12;        // radians
+constexpr double kWidestTurnStep = 0.04;  // radians
+constexpr double kTurnStepCells = 1.5;    // one step of turning keeps most points within the kernel
+constexpr double kFacesThatWay = 0.25;    // cosine: a slanting face is entered in both layers
+constexpr int kFullLikelihood = 63;
+constexpr size_t kMaxSearchPoints = 300;  // kFullLikelihood times this fits 16 bits
 // A fixed count lets the compiler add a row of shifts with vector instructions.
 constexpr int kLanes = 16;
 // In the order of facing_of().
@@ -23,17 +26,17 @@ constexpr std::array<Point, 4> kFacings{{{-1, 0}, {0, 1}, {0, -1}, {1, 0}}};
 
 // How close each cell of a square around `centre` is to the target, in a layer for each way of facing.
 // A door post then counts although it touches a wall, and the far side of a wall does not.
-class Glow {
+class LikelihoodField {
  public:
-  Glow(const Surface& target, Point centre, double reach, double cell)
+  LikelihoodField(const Surface& target, Point centre, double reach, double cell)
       : half_(static_cast<int>(reach) + kLanes + 2),
         side_(2 * half_ + 1),
         cells_(kFacings.size() * side_ * side_) {
     for (const SurfacePoint& point : target) {
       const Point at = (point.at - centre) * (1 / cell);
-      if (std::max(std::abs(at.x), std::abs(at.y)) >= half_ - kGlowRadius - 1) continue;
+      if (std::max(std::abs(at.x), std::abs(at.y)) >= half_ - kKernelRadius - 1) continue;
       for (size_t facing = 0; facing < kFacings.size(); ++facing) {
-        if (dot(point.normal, kFacings[facing]) > 0.25) paint(facing, at);
+        if (dot(point.normal, kFacings[facing]) > kFacesThatWay) paint(facing, at);
       }
     }
   }
@@ -51,15 +54,15 @@ class Glow {
     static const auto kByEighthsOfSquare = [] {
       std::array<uint8_t, 128> table{};
       for (size_t i = 0; i < table.size(); ++i) {
-        table[i] = static_cast<uint8_t>(kFullGlow * std::exp(-static_cast<double>(i) / 16));
+        table[i] = static_cast<uint8_t>(kFullLikelihood * std::exp(-static_cast<double>(i) / 16));
       }
       return table;
     }();
-    const int left = nearest(at.x) - kGlowRadius;
-    const int bottom = nearest(at.y) - kGlowRadius;
-    for (int y = bottom; y <= bottom + 2 * kGlowRadius; ++y) {
+    const int left = nearest(at.x) - kKernelRadius;
+    const int bottom = nearest(at.y) - kKernelRadius;
+    for (int y = bottom; y <= bottom + 2 * kKernelRadius; ++y) {
       uint8_t* row = &cells_[index(facing, left, y)];
-      for (int i = 0; i <= 2 * kGlowRadius; ++i) {
+      for (int i = 0; i <= 2 * kKernelRadius; ++i) {
         const Point gap{left + i - at.x, y - at.y};
         row[i] = std::max(row[i], kByEighthsOfSquare[static_cast<int>(8 * dot(gap, gap))]);
       }
@@ -114,35 +117,35 @@ std::vector<Peak> distinct_peaks(std::vector<Peak> peaks, double least_score, do
 
 }  // namespace
 
-std::vector<Peak> search_window(const Surface& source, const Surface& target, const Pose& expected,
-                                const Window& window) {
+std::vector<Peak> correlative_search(const Surface& source, const Surface& target, const Pose& expected,
+                                     const Window& window) {
   const Surface points = search_points(source, window.cell);
   if (points.empty()) return {{expected}};
   const int shifts = static_cast<int>(std::ceil(window.shift / window.cell));
-  // One step of turning keeps most points within the glow.
-  const double turn_step = std::min(0.04, 1.5 / (norm(points[points.size() * 3 / 4].at) + 1));
+  const double turn_step =
+      std::min(kWidestTurnStep, kTurnStepCells / (norm(points[points.size() * 3 / 4].at) + 1));
   const int turns = static_cast<int>(std::ceil(window.turn / turn_step));
-  const Glow glow(target, expected.position(), norm(points.back().at) + shifts, window.cell);
+  const LikelihoodField field(target, expected.position(), norm(points.back().at) + shifts, window.cell);
 
   // The best turn for each shift, and the best shift for each turn: the rivals are among them.
   const int width = 2 * shifts + 1;
   std::vector<Peak> peaks(static_cast<size_t>(width) * width + 2 * turns + 1);
   double least_score = 0;
   std::vector<const uint8_t*> cells(points.size());
-  const double to_share = 1 / (kFullGlow * static_cast<double>(points.size()));
-  const double shift_cost = window.reluctance / (shifts * shifts + 1);
+  const double to_share = 1 / (kFullLikelihood * static_cast<double>(points.size()));
+  const double shift_cost = window.edge_penalty / (shifts * shifts + 1);
   for (int turn = -turns; turn <= turns; ++turn) {
     poll_cancel();
     const double yaw = expected.yaw + turn * turn_step;
     const Point forward = polar(1, yaw);
     std::ranges::transform(points, cells.begin(), [&](const SurfacePoint& point) {
-      return glow.cell(facing_of(turned(point.normal, forward)), turned(point.at, forward));
+      return field.cell(facing_of(turned(point.normal, forward)), turned(point.at, forward));
     });
-    const double turn_cost = window.reluctance * turn * turn / (turns * turns + 1);
+    const double turn_cost = window.edge_penalty * turn * turn / (turns * turns + 1);
     Peak& of_turn = peaks[peaks.size() - 1 - (turn + turns)];
     for (int y = -shifts; y <= shifts; ++y) {
       for (int first = -shifts; first <= shifts; first += kLanes) {
-        const auto sums = row_of_scores(cells, y * glow.side() + first);
+        const auto sums = row_of_scores(cells, y * field.side() + first);
         if (std::ranges::max(sums) * to_share <= least_score) continue;
         for (int x = first; x < first + kLanes && x <= shifts; ++x) {
           const double score = sums[x - first] * to_share * (1 - turn_cost - shift_cost * (x * x + y * y));

@@ -2,20 +2,22 @@
 
 #include <memory>
 
-#include "lib/mapping/matrix3.h"
 #include "lib/mapping/surface.h"
+#include "lib/mapping/uncertain_pose.h"
 
+// Point-to-line ICP (Chen and Medioni 1992; Censi 2008), with normals averaged over each pair and the
+// Geman-McClure loss.
 namespace errand::mapping {
 
 // A surface that others are laid onto, indexed for nearest neighbours.
-class Target {
+class IcpTarget {
  public:
-  explicit Target(const Surface& surface);
-  ~Target();
+  explicit IcpTarget(const Surface& surface);
+  ~IcpTarget();
 
   const Surface& surface() const;
   // The nearest point that faces the same way, so never the far side of a thin wall. May be null.
-  const SurfacePoint* counterpart(Point at, Point normal, double within) const;
+  const SurfacePoint* correspondence(Point at, Point normal, double within) const;
   // Whether a point, given in the target's frame, lies on it.
   bool touches(const SurfacePoint& point) const;
 
@@ -24,15 +26,15 @@ class Target {
   std::unique_ptr<Index> index_;
 };
 
-struct Alignment {
+struct IcpResult {
   Pose pose;            // of the source, in the target's frame
   Matrix3 information;  // from the surfaces alone: none along a bare corridor
-  int touching = 0;     // source points that lie on the target
+  int inliers = 0;      // source points that lie on the target
 };
 
-// Iterative closest points, from a `guess` that is within a few decimetres. Where the surfaces leave the
+// Starts from a `guess` that is within a few decimetres. Where the surfaces leave the
 // pose open, it follows `expected`.
-Alignment align(const Surface& source, const Target& target, const Pose& guess,
-                const UncertainPose& expected);
+IcpResult icp(const Surface& source, const IcpTarget& target, const Pose& guess,
+              const UncertainPose& expected);
 
 }  // namespace errand::mapping
