@@ -7,7 +7,8 @@ import numpy as np
 from cancel import report_overrun
 from harness import duration, figure, have_shared_data, heading, ratio, scratch_database, seconds
 from process_usage import cpu_seconds, kilobytes
-from scan_logs import Log, aligned_rms, cut_into_robots, import_command, read_log, slipped, write_log
+from scan_logs import (Log, aligned_rms, cut_into_robots, import_command, import_without_start, paired, read_log,
+                       relation_errors, slipped, write_log)
 from sonar_survey import SLIPS, TRUE_FLOOR, agreement, robot_command
 from support import ROOT, SHARED, Database
 
@@ -40,9 +41,9 @@ def whole_log(folder: Path, raw: Log, truth: Log) -> None:
         once = seconds(lambda: db.rows(BUILD_MAP))
         single = build_cpu_seconds(db)
         report_rms("built", db, truth)
-        ratio("build_map against the drive", once, raw.seconds, 100)
+        ratio("build_map against the drive", once, np.ptp(raw.times), 100)
         command = seconds(lambda: db.run("errand", "map", "build", "--floor", "F", "--reference", "r0"))
-        ratio("errand map build, with rooms, against the drive", command, raw.seconds, 100)
+        ratio("errand map build, with rooms, against the drive", command, np.ptp(raw.times), 100)
         figure(
             "peak memory of the backend",
             f"{peak_megabytes(db):.0f} MB (target 500)",
@@ -77,6 +78,34 @@ def three_robots(folder: Path, name: str, log: Log, truth: Log) -> None:
             found = np.array(db.rows("SELECT alpha, beta FROM errand.robot_calibration ORDER BY robot"))
             worst = np.abs(found / np.divide(INJECTED, INJECTED[0]) - 1).max()
             figure("  worst alpha or beta", f"{worst:.2%} off (target 1%)", bool(worst <= 0.01))
+
+
+def runs_without_starts(folder: Path, raw: Log, truth: Log) -> None:
+    with scratch_database() as db:
+        for robot, part in enumerate([raw[:303], raw[303:606], raw[606:]]):
+            db.run(*import_without_start(folder, part, f"r{robot}"))
+        db.rows(BUILD_MAP)
+        report_rms("intel-raw, each part in a frame of its own", db, truth)
+
+
+def dense_log(folder: Path, name: str, limit: float) -> None:
+    heading(f"The raw log of {name}")
+    raw, truth = (read_log(SHARED / f"scans/{name}-{kind}") for kind in ("raw.clf.bz2", "corrected.log.gz"))
+    with scratch_database() as db:
+        db.run(*import_without_start(folder, raw, "r0"))
+        spent = build_cpu_seconds(db)
+        figure(f"{len(raw.ranges):,} scans", f"{duration(spent)} of CPU, {peak_megabytes(db):.0f} MB")
+        poses = np.array(db.rows("SELECT x, y, yaw FROM errand.scan_poses"))
+    rms = aligned_rms(poses[paired(raw, truth)], truth.poses)
+    figure("built", f"{rms:.3f} m RMS (target {limit})", rms <= limit)
+    relations = SHARED / f"scans/{name}.relations"
+    if relations.exists():
+        metres, degrees = relation_errors(poses, raw.times, relations)
+        figure(
+            "checked relations",
+            f"{metres:.4f} m and {degrees:.2f} degrees (Cartographer 0.045 and 0.54)",
+            metres < 0.045 and degrees < 0.54,
+        )
 
 
 def survey(db: Database, seed: int, *options: object) -> list[float]:
@@ -155,6 +184,9 @@ def main() -> None:
         three_robots(Path(folder), "intel-raw", raw, intel)
         three_robots(Path(folder), "intel-corrected", intel, intel)
         three_robots(Path(folder), "freiburg-101-corrected", freiburg, freiburg)
+        runs_without_starts(Path(folder), raw, intel)
+        dense_log(Path(folder), "freiburg-079", 0.15)
+        dense_log(Path(folder), "mit-killian", 0.8)
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@
 #include "cli/io/console.h"
 #include "cli/io/image.h"
 #include "cli/world/floor.h"
+#include "lib/connection/server_error.h"
 
 namespace errand::cli {
 namespace {
@@ -38,20 +39,33 @@ void print_calibrations(const connection::Result& robots) {
   }
 }
 
+// A floor holds a larger map than rooms can be found on, and such a map took long to build.
+void find_rooms_if_possible(connection::Connection& db, const std::string& floor) {
+  note("finding rooms");
+  db.execute("SAVEPOINT built");
+  try {
+    db.query("SELECT errand.find_rooms($1)", {floor});
+  } catch (const connection::ServerError& error) {
+    if (error.sqlstate() != "54000") throw;
+    db.execute("ROLLBACK TO built");
+    warn(fmt::format("the rooms are left as they were: {}", error.what()));
+  }
+}
+
 void build_map(const Arguments& arguments) {
   const std::string& floor = arguments.text("--floor");
   const bool trust_poses = arguments.has("--trust-poses");
-  const bool find_rooms = arguments.choice("--rooms", {"auto", "none"}) == "auto";
+  const bool update = arguments.has("--update");
+  const bool find_rooms =
+      arguments.has("--rooms") ? arguments.choice("--rooms", {"auto", "none"}) == "auto" : !update;
   const double resolution = arguments.positive_number("--resolution");
 
   connection::Connection& db = database(arguments);
   connection::Transaction transaction(db);
-  const connection::Row built = db.query("SELECT * FROM errand.build_map($1, $2, $3, $4)",
-                                         {floor, arguments.text("--reference"), trust_poses, resolution})[0];
-  if (find_rooms) {
-    note("finding rooms");
-    db.query("SELECT errand.find_rooms($1)", {floor});
-  }
+  const connection::Row built = db.query(
+      "SELECT * FROM errand.build_map($1, $2, $3, $4, $5, $6)",
+      {floor, arguments.text("--reference"), trust_poses, resolution, update, arguments.has("--force")})[0];
+  if (find_rooms) find_rooms_if_possible(db, floor);
   for (const char* picture : {"--before", "--after"}) {
     if (!arguments.has(picture)) continue;
     write_grey_image(arguments.text(picture),
@@ -78,11 +92,15 @@ const Registration kBuildMap{
      "Make a floor's map from its scans, and calibrate the robots that took them",
      "errand map build --floor L1 --reference porter --before raw.png --after map.png",
      {known_floor_option(),
-      required_option("--reference", "R",
-                      "The robot whose start fixes the frame, and that the others are compared with"),
+      required_option(
+          "--reference", "R",
+          "The robot whose start fixes a first map's frame, and that the others are compared with"),
       flag("--trust-poses", "The logged poses are right already: only draw"),
       option("--resolution", "M", "The side of a cell", "0.05"),
-      option("--rooms", "auto|none", "Whether to find the rooms on the new map", "auto"),
+      flag("--update", "Draw only the new runs, onto the map that is in use"),
+      flag("--force", "Replace the floor's map even with one that contradicts itself"),
+      option("--rooms", "auto|none",
+             "Whether to find the rooms on the new map; auto, but none with --update"),
       option("--before", "FILE.png", "Draw the scans where the odometry puts them"),
       option("--after", "FILE.png", "Draw the scans where the build puts them")},
      build_map}};

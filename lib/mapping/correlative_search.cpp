@@ -19,6 +19,9 @@ constexpr double kTurnStepCells = 1.5;    // one step of turning keeps most poin
 constexpr double kFacesThatWay = 0.25;    // cosine: a slanting face is entered in both layers
 constexpr int kFullLikelihood = 63;
 constexpr size_t kMaxSearchPoints = 300;  // kFullLikelihood times this fits 16 bits
+// A wide search first scores one point in so many, and goes on if they reach this share of what is needed.
+constexpr size_t kSampleStride = 8;
+constexpr double kSampleShare = 0.8;
 // A fixed count lets the compiler add a row of shifts with vector instructions.
 constexpr int kLanes = 16;
 // In the order of facing_of().
@@ -94,12 +97,21 @@ Surface search_points(const Surface& source, double cell) {
   return points;
 }
 
-std::array<uint16_t, kLanes> row_of_scores(const std::vector<const uint8_t*>& cells, int offset) {
+// Sums over every `stride`th point.
+std::array<uint16_t, kLanes> row_of_scores(const std::vector<const uint8_t*>& cells, int offset,
+                                           size_t stride) {
   std::array<uint16_t, kLanes> sums{};
-  for (const uint8_t* cell : cells) {
-    for (int lane = 0; lane < kLanes; ++lane) sums[lane] += cell[offset + lane];
+  for (size_t i = 0; i < cells.size(); i += stride) {
+    for (int lane = 0; lane < kLanes; ++lane) sums[lane] += cells[i][offset + lane];
   }
   return sums;
+}
+
+}  // namespace
+
+bool same_answer(const Pose& a, const Pose& b, double cell) {
+  return distance(a.position(), b.position()) <= kSameShift * cell &&
+         std::abs(wrap_angle(a.yaw - b.yaw)) <= kSameTurn;
 }
 
 std::vector<Peak> distinct_peaks(std::vector<Peak> peaks, double least_score, double cell) {
@@ -107,15 +119,10 @@ std::vector<Peak> distinct_peaks(std::vector<Peak> peaks, double least_score, do
   std::vector<Peak> distinct;
   while (!peaks.empty() && distinct.size() < kMostPeaks) {
     const Pose best = distinct.emplace_back(std::ranges::max(peaks, {}, &Peak::score)).pose;
-    std::erase_if(peaks, [&](const Peak& other) {
-      return distance(other.pose.position(), best.position()) <= kSameShift * cell &&
-             std::abs(wrap_angle(other.pose.yaw - best.yaw)) <= kSameTurn;
-    });
+    std::erase_if(peaks, [&](const Peak& other) { return same_answer(other.pose, best, cell); });
   }
   return distinct;
 }
-
-}  // namespace
 
 std::vector<Peak> correlative_search(const Surface& source, const Surface& target, const Pose& expected,
                                      const Window& window) {
@@ -130,7 +137,7 @@ std::vector<Peak> correlative_search(const Surface& source, const Surface& targe
   // The best turn for each shift, and the best shift for each turn: the rivals are among them.
   const int width = 2 * shifts + 1;
   std::vector<Peak> peaks(static_cast<size_t>(width) * width + 2 * turns + 1);
-  double least_score = 0;
+  double least_score = window.least_score;
   std::vector<const uint8_t*> cells(points.size());
   const double to_share = 1 / (kFullLikelihood * static_cast<double>(points.size()));
   const double shift_cost = window.edge_penalty / (shifts * shifts + 1);
@@ -145,7 +152,12 @@ std::vector<Peak> correlative_search(const Surface& source, const Surface& targe
     Peak& of_turn = peaks[peaks.size() - 1 - (turn + turns)];
     for (int y = -shifts; y <= shifts; ++y) {
       for (int first = -shifts; first <= shifts; first += kLanes) {
-        const auto sums = row_of_scores(cells, y * field.side() + first);
+        const int offset = y * field.side() + first;
+        if (window.least_score > 0 &&
+            std::ranges::max(row_of_scores(cells, offset, kSampleStride)) * to_share * kSampleStride <
+                kSampleShare * least_score)
+          continue;
+        const auto sums = row_of_scores(cells, offset, 1);
         if (std::ranges::max(sums) * to_share <= least_score) continue;
         for (int x = first; x < first + kLanes && x <= shifts; ++x) {
           const double score = sums[x - first] * to_share * (1 - turn_cost - shift_cost * (x * x + y * y));

@@ -2,8 +2,11 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "lib/base/cancel.h"
 #include "lib/base/error.h"
+#include "lib/base/large_vector.h"
 
 namespace errand::mapping {
 namespace {
@@ -21,34 +24,45 @@ void check_resolution(double resolution) {
   require(resolution >= 0.01 && resolution <= 1, "resolution must be between 0.01 and 1 m");
 }
 
-EvidenceGrid::EvidenceGrid(const Box& area, double resolution) {
+grid::Frame frame_around(const Box& area, double resolution) {
   check_resolution(resolution);
-  const Point low{(std::floor(area.low.x / resolution) - 2) * resolution,
-                  (std::floor(area.low.y / resolution) - 2) * resolution};
-  const Point size = area.high - low;
-  const double width = std::ceil(size.x / resolution) + 2;
-  const double height = std::ceil(size.y / resolution) + 2;
-  if (!(width <= grid::kMaxSide && height <= grid::kMaxSide && width * height <= kMaxEvidenceCells)) {
-    throw Error(
-        Fault::over_limit,
-        fmt::format("the scans cover {:.0f} x {:.0f} m, which is too much for cells of {} m", size.x, size.y,
-                    resolution),
-        "A map has at most 25 million cells. Check the runs' starts, or choose a coarser resolution.");
+  const Point low{std::floor(area.low.x / resolution) - kMarginCells,
+                  std::floor(area.low.y / resolution) - kMarginCells};
+  const double width = std::ceil(area.high.x / resolution) - low.x + kMarginCells;
+  const double height = std::ceil(area.high.y / resolution) - low.y + kMarginCells;
+  const double excess =
+      std::max(std::max(width, height) / grid::kMaxSide, std::sqrt(width * height / grid::kMaxCells));
+  if (excess <= 1) {
+    return {static_cast<int>(width),
+            static_cast<int>(height),
+            resolution,
+            {low.x * resolution, low.y * resolution, 0}};
   }
-  frame_ = {static_cast<int>(width), static_cast<int>(height), resolution, {low.x, low.y, 0}};
-  cells_.reserve(frame_.size());
-  while (cells_.size() < frame_.size()) {
+  const double fitting = std::ceil(101 * excess * resolution) / 100;
+  throw Error(Fault::over_limit,
+              fmt::format("the scans cover {:.0f} x {:.0f} m, which is too much for cells of {} m",
+                          width * resolution, height * resolution, resolution),
+              fitting <= 1 ? fmt::format("A resolution of {} m fits.", fitting) : "Check the runs' starts.");
+}
+
+void EvidenceGrid::clamp() {
+  for (Chunk* chunk : changed_) {
     poll_cancel();
-    cells_.resize(cells_.size() + frame_.width);
+    chunk->changed = false;
+    for (Evidence& cell : chunk->cells) {
+      const float scale = kFirmEvidence / std::max(kFirmEvidence, std::abs(cell.occupied - cell.empty));
+      cell = {cell.occupied * scale, cell.empty * scale};
+    }
   }
+  changed_.clear();
 }
 
 std::vector<uint8_t> EvidenceGrid::bytes(uint8_t (*value_of)(const Evidence&)) const {
-  std::vector<uint8_t> values;
-  values.reserve(cells_.size());
-  for (const Evidence& cell : cells_) {
-    if (values.size() % 65536 == 0) poll_cancel();
-    values.push_back(value_of(cell));
+  std::vector<uint8_t> values = large_vector(frame_.size(), value_of({}));
+  for (size_t first = 0; first < values.size(); first += kChunkCells) {
+    if (!chunks_[first / kChunkCells]) continue;
+    poll_cancel();
+    for (size_t i = first; i < std::min(first + kChunkCells, values.size()); ++i) values[i] = value_of(at(i));
   }
   return values;
 }

@@ -7,7 +7,8 @@
 
 namespace errand::mapping {
 
-// Enters the keyframes of all runs, at the given poses, into one grid just large enough for them.
+// Enters the keyframes of all runs that have poses into one grid just large enough for them. Passers-by
+// are left out. A later run can overrule what the earlier ones saw.
 EvidenceGrid draw_map(std::span<const Run> runs, const RunPoses& poses, double resolution,
                       const Progress& progress);
 
@@ -15,5 +16,10 @@ EvidenceGrid draw_map(std::span<const Run> runs, const RunPoses& poses, double r
 // so free cells that no sensor's position connects to become unknown.
 grid::OccupancyGrid draw_floor_grid(std::span<const Run> runs, const RunPoses& poses, double resolution,
                                     const Progress& progress);
+
+// The same on top of `base`, whose cells stay where they are. One that is known changes only on firm
+// evidence.
+grid::OccupancyGrid redraw_floor_grid(const grid::OccupancyGrid& base, std::span<const Run> runs,
+                                      RunPoses poses, const Progress& progress);
 
 }  // namespace errand::mapping

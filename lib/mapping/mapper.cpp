@@ -5,6 +5,7 @@
 #include "lib/base/cancel.h"
 #include "lib/base/disjoint_sets.h"
 #include "lib/base/error.h"
+#include "lib/mapping/consistency.h"
 #include "lib/mapping/loop_closing.h"
 #include "lib/mapping/refinement.h"
 #include "lib/mapping/tracking.h"
@@ -18,57 +19,55 @@ constexpr double kUsefulCurvatureError = 0.02;
 constexpr size_t kLeastMatches = 5;
 constexpr double kAgreesBelow = 16;  // chi-square
 
-// Scans between keyframes follow the calibrated odometry.
-RunPoses poses_of_all_scans(const Survey& survey) {
-  RunPoses poses;
-  for (size_t i = 0; i < survey.keyframes.size(); ++i) {
-    poll_cancel();
-    const Keyframe& point = survey.keyframes[i];
-    if (point.starts_run()) poses.emplace_back();
-    std::vector<Pose>& of_run = poses.back();
-    of_run.push_back(survey.graph.poses[i]);
-    const bool last = i + 1 == survey.keyframes.size() || survey.keyframes[i + 1].starts_run();
-    const size_t end = last ? point.run->scans.size() : survey.keyframes[i + 1].index;
-    const Calibration& calibration = survey.graph.calibrations[point.run->robot];
-    while (of_run.size() < end) {
-      of_run.push_back(
-          of_run.back().to_parent(true_step(calibration, reported_move(*point.run, of_run.size()))));
-    }
+// Counts the matches that agree with the solution: for each robot, and as connections between runs.
+void count_matches(const Survey& survey, std::span<const Run> runs, Solution& solution) {
+  const auto index = [&](const Run& run) { return run.fixed ? 0 : static_cast<int>(&run - runs.data()); };
+  DisjointSets groups(static_cast<int>(runs.size()));
+  for (const Constraint& match : survey.graph.constraints) {
+    if (match.from == kFloorFrame || chi_square(survey.graph.error(match), match.information) > kAgreesBelow)
+      continue;
+    const Run& a = *survey.keyframes[match.from].run;
+    const Run& b = *survey.keyframes[match.to].run;
+    ++solution.robots[a.robot].matches;
+    if (b.robot != a.robot) ++solution.robots[b.robot].matches;
+    groups.join(index(a), index(b));
   }
-  return poses;
+  for (const Run& run : runs) solution.joined.push_back(groups.find(index(run)) == groups.find(0));
 }
 
-std::vector<RobotEstimate> robot_estimates(const Survey& survey, const std::vector<Vector3>& errors) {
-  std::vector<RobotEstimate> robots(errors.size());
-  DisjointSets groups(static_cast<int>(robots.size()));
-  for (const Constraint& constraint : survey.graph.constraints) {
-    if (constraint.from == kFloorFrame ||
-        chi_square(survey.graph.error(constraint), constraint.information) > kAgreesBelow)
-      continue;
-    const size_t a = survey.keyframes[constraint.from].run->robot;
-    const size_t b = survey.keyframes[constraint.to].run->robot;
-    ++robots[a].matches;
-    if (a == b) continue;
-    ++robots[b].matches;
-    groups.join(static_cast<int>(a), static_cast<int>(b));
-  }
-  for (size_t i = 0; i < robots.size(); ++i) {
-    RobotEstimate& robot = robots[i];
-    robot.standard_errors = {errors[i][0], errors[i][1], errors[i][2]};
-    robot.joined = groups.find(static_cast<int>(i)) ==
-                   groups.find(static_cast<int>(survey.keyframes.front().run->robot));
-    if (robot.matches < kLeastMatches) continue;
-    const Calibration& found = survey.graph.calibrations[i];
-    if (errors[i][0] < kUsefulSlipError) robot.alpha = found.alpha;
-    if (errors[i][1] < kUsefulSlipError) robot.beta = found.beta;
-    if (errors[i][2] < kUsefulCurvatureError) robot.curvature = found.curvature;
-  }
-  return robots;
+void estimate(RobotEstimate& robot, const Calibration& found, const Vector3& errors) {
+  robot.standard_errors = {errors[0], errors[1], errors[2]};
+  if (robot.matches < kLeastMatches) return;
+  if (errors[0] < kUsefulSlipError) robot.alpha = found.alpha;
+  if (errors[1] < kUsefulSlipError) robot.beta = found.beta;
+  if (errors[2] < kUsefulCurvatureError) robot.curvature = found.curvature;
 }
 
 // Reports a stage that runs twice as one.
 Progress half_of(const Progress& progress, int half) {
   return [&progress, half](std::string_view stage, double done) { progress(stage, (half + done) / 2); };
+}
+
+Solution solve_without(const std::vector<bool>& left_out, std::span<const Run> runs, size_t robots,
+                       const Progress& progress) {
+  std::vector<Run> kept;
+  std::vector<size_t> indices;
+  for (size_t run = 0; run < runs.size(); ++run) {
+    poll_cancel();
+    if (left_out[run]) continue;
+    kept.push_back(runs[run]);
+    indices.push_back(run);
+  }
+  Solution solution = solve_runs(kept, robots, progress);
+  for (size_t run = 0; run < runs.size(); ++run) {
+    if (!left_out[run]) continue;
+    solution.poses.emplace(solution.poses.begin() + static_cast<ptrdiff_t>(run));
+    solution.joined.insert(solution.joined.begin() + static_cast<ptrdiff_t>(run), false);
+  }
+  for (Contradiction& place : solution.contradictions) {
+    for (ScanIndex* scan : {&place.earlier, &place.later}) scan->run = indices[scan->run];
+  }
+  return solution;
 }
 
 }  // namespace
@@ -91,6 +90,7 @@ Solution solve_runs(std::span<const Run> runs, size_t robots, const Progress& pr
   Survey survey(runs, robots);
   // The first pass gives a rough calibration, with which the second holds its course along bare corridors.
   survey.solve(track(survey, half_of(progress, 0)));
+  drop_transients(survey);
   const std::vector<Constraint> steps = track(survey, half_of(progress, 1));
   survey.solve(steps);
 
@@ -101,8 +101,25 @@ Solution solve_runs(std::span<const Run> runs, size_t robots, const Progress& pr
 
   survey.solve(match_overlapping(survey, half_of(progress, 0)));
   const std::vector<Vector3> errors = survey.solve(match_overlapping(survey, half_of(progress, 1)));
-  return {poses_of_all_scans(survey), robot_estimates(survey, errors), loops.constraints.size(),
-          loops.rejected};
+
+  Solution solution{{},
+                    {},
+                    std::vector<RobotEstimate>(robots),
+                    find_contradictions(survey, progress),
+                    loops.constraints.size(),
+                    loops.rejected};
+  std::vector<bool> misplaced(runs.size());
+  for (const auto& [at, earlier, later, points] : solution.contradictions) {
+    if (earlier.run == later.run) continue;
+    if (loops.adrift[later.run] || loops.adrift[earlier.run])
+      misplaced[loops.adrift[later.run] ? later.run : earlier.run] = true;
+  }
+  if (std::ranges::count(misplaced, true) > 0) return solve_without(misplaced, runs, robots, progress);
+
+  solution.poses = place_scans(survey, progress);
+  count_matches(survey, runs, solution);
+  for (size_t i = 0; i < robots; ++i) estimate(solution.robots[i], survey.graph.calibrations[i], errors[i]);
+  return solution;
 }
 
 }  // namespace errand::mapping

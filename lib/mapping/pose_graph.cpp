@@ -101,6 +101,9 @@ class GaussNewton {
     jacobian.col(0) = column({now.alpha + kNudge, now.beta, now.curvature});
     jacobian.col(1) = column({now.alpha, now.beta + kNudge, now.curvature}) * weight;
     jacobian.col(2) = column({now.alpha, now.beta, now.curvature + kNudge});
+    // A sensor that is mounted a little askew makes a robot seem to drift sideways, so only the heading
+    // tells.
+    jacobian.col(2).head<2>().setZero();
     return {block_of(drive.robot), jacobian};
   }
 

@@ -64,6 +64,7 @@ std::vector<Constraint> match_overlapping(const Survey& survey, const Progress& 
     Surface on_floor;
     append(on_floor, source, poses[i]);
     std::vector<size_t> partners = covisibility.partners_of(i, on_floor);
+    if (survey.keyframes[i].run->fixed) continue;
     if (!survey.keyframes[i].starts_run()) partners.push_back(i - 1);
     for (const size_t partner : partners) {
       const Pose guess = poses[partner].to_local(poses[i]);

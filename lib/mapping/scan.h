@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <vector>
 
 #include "lib/base/geometry.h"
@@ -36,11 +37,13 @@ struct Scan {
   }
 };
 
-// The scans of one unbroken drive. `start` is the known pose of the first, on the floor.
+// The scans of one unbroken drive. `start` is where the first is said to be on the floor.
 struct Run {
   size_t robot = 0;
   Pose start;
   std::vector<Scan> scans;
+  bool fixed = false;  // one scan that stands for a part of a finished map, and stays at `start`
+  int64_t id = 0;      // a later drive has a greater one
 };
 
 // Each throws unless its argument is finite and within the limits above.

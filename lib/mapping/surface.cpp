@@ -17,7 +17,6 @@ constexpr double kFillSpacing = 0.1;      // a cell of the correlative search
 constexpr double kMaxExtent = 0.5;        // a face is not believed to go on further between two echoes
 constexpr double kWidestGap = 6;          // between two echoes that graze one wall
 constexpr double kLeastWallOffset = 0.6;  // a robot drives no closer along a wall than this
-constexpr double kSeenThroughBy = 0.3;    // beyond the errors of range and pose
 constexpr double kLineThickness = 0.1;    // the most variance across a line, as a share of that along it
 // Far points swing too much with a small turn to be searched for.
 constexpr double kMatchingReach = 20;
@@ -148,21 +147,6 @@ uint64_t face_key(const SurfacePoint& point, double spacing) {
     return static_cast<uint64_t>(static_cast<int64_t>(std::floor(metres / spacing))) & 0x3fffffffU;
   };
   return square(point.at.x) << 32U | square(point.at.y) << 2U | facing_of(point.normal);
-}
-
-bool sees_through(const Scan& scan, Point point) {
-  const Point local = scan.mount.to_local(point);
-  const double middle = static_cast<double>(scan.ranges.size() - 1) / 2;
-  const double off_middle =
-      wrap_angle(std::atan2(local.y, local.x) - scan.first_angle - middle * scan.angle_step);
-  const double beam = std::round(middle + off_middle / scan.angle_step);
-  if (beam < 1 || beam > 2 * middle - 1) return false;
-  // The beams to either side must agree, or the point may lie on a wall that they graze.
-  const double beyond = norm(local) + kSeenThroughBy;
-  for (size_t i = static_cast<size_t>(beam) - 1; i <= static_cast<size_t>(beam) + 1; ++i) {
-    if (!scan.has_echo(i) || scan.ranges[i] < beyond) return false;
-  }
-  return true;
 }
 
 }  // namespace errand::mapping

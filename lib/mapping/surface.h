@@ -41,7 +41,4 @@ Surface thinned(const Surface& surface, double spacing);
 // Adds points along flat faces that were sampled sparsely, so that a match can land anywhere on them.
 Surface filled(const Surface& surface);
 
-// Whether the scan measured well past a point given in its robot's frame, so that nothing can be there.
-bool sees_through(const Scan& scan, Point point);
-
 }  // namespace errand::mapping

@@ -27,6 +27,9 @@ struct Drift {
 };
 constexpr Drift kPositionDrift{0.01, 0.03, 0.05};  // metres
 constexpr Drift kHeadingDrift{0.01, 0.04, 0.04};   // radians
+// No robot is believed to be more than this many times better or worse, nor judged on fewer drives.
+constexpr double kNoiseRange = 3.3;
+constexpr size_t kLeastDrives = 20;
 // Two poses do not tell when in between the robot turned. Metres sideways for each radian and metre.
 constexpr double kSwerveDrift = 0.05;
 
@@ -58,10 +61,10 @@ void estimate_noise(Survey& survey) {
     heading[drive.robot].push_back(chi_square({0, 0, error[2]}, usual));
   }
   const auto scale = [](std::vector<double>& squares, double expected_median) {
-    if (squares.size() < 20) return 1.0;
+    if (squares.size() < kLeastDrives) return 1.0;
     const auto middle = squares.begin() + std::ssize(squares) / 2;
     std::ranges::nth_element(squares, middle);
-    return std::clamp(std::sqrt(*middle / expected_median), 0.3, 3.0);
+    return std::clamp(std::sqrt(*middle / expected_median), 1 / kNoiseRange, kNoiseRange);
   };
   for (size_t robot = 0; robot < survey.noise.size(); ++robot) {
     // The medians of chi-square with two degrees of freedom, and with one.
@@ -92,7 +95,7 @@ Survey::Survey(std::span<const Run> runs, size_t robots) : noise(robots) {
                     fmt::format("a map is built from at most {} keyframes", keyframes.size()),
                     "Delete runs that cover the same ground again.");
       }
-      Keyframe point{&run, index, {}, surface_of(run.scans[index])};
+      Keyframe point{&run, index, {}, surface_of(run.scans[index]), run.start};
       for (size_t i = index == 0 ? 1 : keyframes.back().index + 1; i <= index; ++i) {
         point.moves.push_back(reported_move(run, i));
       }
@@ -110,8 +113,8 @@ UncertainPose Survey::odometry(size_t i) const {
 }
 
 Constraint Survey::start_constraint(size_t i) const {
-  return {kFloorFrame, i, keyframes[i].run->start, (i == 0 ? kFixedStart : kMeasuredStart).information(),
-          i != 0};
+  const bool fixed = i == 0 || keyframes[i].run->fixed;
+  return {kFloorFrame, i, keyframes[i].start, (fixed ? kFixedStart : kMeasuredStart).information(), !fixed};
 }
 
 std::vector<Vector3> Survey::solve(std::vector<Constraint> matches) {

@@ -23,6 +23,8 @@ struct Keyframe {
   size_t index = 0;         // of its scan in the run
   std::vector<Move> moves;  // reported since the keyframe before; none at the start of a run
   Surface surface;
+  Pose start;           // of its run
+  bool suspect = true;  // it rests on a start, or on a step where the scans did not bear out the odometry
 
   const Scan& scan() const { return run->scans[index]; }
   bool starts_run() const { return index == 0; }
@@ -40,7 +42,7 @@ struct Survey {
 
   // Keyframe i in the frame of the one before, by calibrated odometry.
   UncertainPose odometry(size_t i) const;
-  // Holds the first keyframe of a run at its known start.
+  // Holds the first keyframe of a run at its start.
   Constraint start_constraint(size_t i) const;
   // Makes these matches the graph's constraints, and solves for poses and calibrations. Returns as
   // optimize().

@@ -11,4 +11,10 @@ namespace errand::mapping {
 // way.
 std::vector<Constraint> track(Survey& survey, const Progress& progress);
 
+// Takes passers-by out of the keyframes' surfaces. The poses must have been tracked.
+void drop_transients(Survey& survey);
+
+// The poses of all scans of each run: those between keyframes are matched to the keyframes around them.
+std::vector<std::vector<Pose>> place_scans(const Survey& survey, const Progress& progress);
+
 }  // namespace errand::mapping

@@ -17,7 +17,7 @@ BEGIN
   RETURN run;
 END
 $$;
-COMMENT ON FUNCTION start_scan_run IS 'Begins a drive whose first scan is taken at this known pose, and returns its id for add_scan. With a key that the robot has used before, returns that run.';
+COMMENT ON FUNCTION start_scan_run IS 'Begins a drive whose first scan is taken at this pose, and returns its id for add_scan. If the pose is not known, give that scan''s odometry. With a key that the robot has used before, returns that run.';
 
 CREATE OR REPLACE FUNCTION add_scan(
   run bigint, x float8, y float8, yaw float8, ranges real[], first_angle float8, angle_step float8, max_range float8,
@@ -48,6 +48,17 @@ $$;
 COMMENT ON FUNCTION add_scan IS 'Stores a scan with the robot''s own odometry, and returns its number in the run. Beam i, from 0, points at first_angle + i * angle_step. cone is the width of a sonar beam, and 0 for a laser. Giving seq makes a repeated call harmless.';
 
 GRANT EXECUTE ON FUNCTION start_scan_run, add_scan TO errand_robot;
+
+CREATE OR REPLACE FUNCTION _forget_placed_scans() RETURNS trigger LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+BEGIN
+  DELETE FROM placed_scan WHERE run_id = NEW.id;
+  RETURN NULL;
+END
+$$;
+COMMENT ON FUNCTION _forget_placed_scans IS 'A build keeps to the poses that the last one found, so a run that is given another start must lose them.';
+CREATE OR REPLACE TRIGGER on_new_start AFTER UPDATE ON scan_run FOR EACH ROW
+WHEN ((OLD.floor_id, OLD.start_x, OLD.start_y, OLD.start_yaw) <> (NEW.floor_id, NEW.start_x, NEW.start_y, NEW.start_yaw))
+EXECUTE FUNCTION _forget_placed_scans();
 
 CREATE OR REPLACE VIEW scan_poses AS
 SELECT f.name AS floor, robot.name AS robot, numbered.place_in_log AS seq, p.x, p.y, p.yaw, numbered.run_id AS run

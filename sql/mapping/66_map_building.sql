@@ -1,8 +1,9 @@
 CREATE OR REPLACE FUNCTION build_map(
-  floor text, reference text, trust_poses boolean DEFAULT false, resolution float8 DEFAULT 0.05)
+  floor text, reference text, trust_poses boolean DEFAULT false, resolution float8 DEFAULT 0.05,
+  update boolean DEFAULT false, force boolean DEFAULT false)
 RETURNS TABLE (scans integer, robots integer, loops integer, rejected integer)
 AS 'MODULE_PATHNAME', 'errand_build_map' LANGUAGE c STRICT ROWS 1;
-COMMENT ON FUNCTION build_map IS 'Corrects the poses of a floor''s scans, calibrates their robots, and replaces the floor''s grid. The reference robot''s start fixes the frame. With trust_poses it only draws. Returns the numbers of scans, robots, loops closed and matches rejected. It writes and locks nothing until the end.';
+COMMENT ON FUNCTION build_map IS 'Corrects the poses of a floor''s scans, calibrates their robots, and replaces the floor''s grid. The frame is that of the last build, or else of the reference robot''s start. With trust_poses it only draws. With update it draws only the new runs, onto the grid that is there. A map that contradicts itself replaces a grid only with force. Returns the numbers of scans, robots, loops closed and matches rejected. It writes and locks nothing until the end.';
 
 CREATE OR REPLACE FUNCTION scan_map(floor text, corrected boolean DEFAULT true, resolution float8 DEFAULT 0.05)
 RETURNS TABLE (cells bytea, width integer, height integer, resolution float8, origin_x float8, origin_y float8, yaw float8,

@@ -33,6 +33,7 @@ TEST(Mapper, ClosesALoopAndFindsTheSlipWithAnyLaser) {
     EXPECT_GT(worst_error(dead_reckon({&journey.run, 1})[0], journey.truth), 3);
     EXPECT_LT(worst_error(solution.poses[0], journey.truth), 0.12);
     EXPECT_GT(solution.loops, 0);
+    EXPECT_TRUE(solution.contradictions.empty());
     expect_recovered(solution.robots[0], kSlipping, 0.01);
   }
 }
@@ -44,7 +45,7 @@ TEST(Mapper, JoinsASonarRobotToALaserRobot) {
   const Solution solution =
       solve({drive(block_with_pillars(), kRoundTheBlock, kSlipping, {}).run, sonar.run});
   expect_recovered(solution.robots[1], other, 0.03);
-  EXPECT_TRUE(solution.robots[1].joined);
+  EXPECT_TRUE(solution.joined[1]);
   EXPECT_LT(worst_error(solution.poses[1], sonar.truth), 0.25);
 }
 
@@ -52,6 +53,79 @@ TEST(Mapper, PlacesEveryScanOfADenseLog) {
   const Journey journey = drive(block_with_pillars(), {{1, 1}, {19, 1}, {19, 8}}, kSlipping, {}, 0, 0.1);
   EXPECT_LT(keyframe_indices(journey.run).size(), journey.truth.size() / 2);
   EXPECT_LT(worst_error(solve({journey.run}).poses[0], journey.truth), 0.15);
+}
+
+TEST(Mapper, MatchesTheScansBetweenKeyframes) {
+  Journey journey = drive(block_with_pillars(), {{1, 1}, {19, 1}, {19, 8}}, {}, {}, 0, 0.1);
+  // Odometry that is read a little early or late.
+  for (size_t i = 1; i < journey.truth.size(); ++i)
+    journey.run.scans[i].odometry.yaw += 0.04 * std::sin(i * i);
+  const std::vector<Pose> poses = solve({journey.run}).poses[0];
+  for (size_t i = 0; i < poses.size(); ++i)
+    ASSERT_NEAR(wrap_angle(poses[i].yaw - journey.truth[i].yaw), 0, 0.012) << i;
+}
+
+TEST(Mapper, DoesNotTakeASkewedLaserForVeering) {
+  Sensor laser;
+  laser.mount.yaw = 0.03;
+  Journey journey = drive(block_with_pillars(), kRoundTheBlock, kSlipping, laser);
+  for (Scan& scan : journey.run.scans) scan.mount = {};
+  expect_recovered(solve({journey.run}).robots[0], kSlipping, 0.015);
+}
+
+TEST(Mapper, MergesRunsWithoutStartsThoughOnlyTheLastOverlapsBoth) {
+  const std::vector<Polyline> ways{
+      {{1, 5}, {1, 1}, {19, 1}, {19, 4}}, {{19, 10}, {19, 13}, {1, 13}, {1, 10}}, kRoundTheBlock};
+  // The far corridor is wider, or the two would pass for each other.
+  Walls walls = block_with_pillars();
+  walls[0] = outline({{0, 0}, {20, 15.5}});
+  std::vector<Journey> journeys;
+  std::vector<mapping::Run> runs;
+  for (const Polyline& way : ways) {
+    runs.push_back(journeys.emplace_back(drive(walls, way, kSlipping, {}, runs.size(), 0.4)).run);
+    if (runs.size() > 1) runs.back().start = runs.back().scans[0].odometry;
+  }
+  const Solution solution = solve(runs);
+  for (size_t run = 0; run < runs.size(); ++run) {
+    EXPECT_TRUE(solution.joined[run]);
+    EXPECT_LT(worst_error(solution.poses[run], journeys[run].truth), 0.15);
+  }
+}
+
+TEST(Mapper, BelievesAMeasuredStartInAWingThatLooksTheSame) {
+  const Journey first = drive(block_with_pillars(), kRoundTheBlock, {}, {});
+  mapping::Run second = drive(block_with_pillars(), kRoundTheBlock, {}, {}, 1).run;
+  second.start.x += 40;
+  const Solution solution = solve({first.run, second});
+  EXPECT_FALSE(solution.joined[1]);
+  EXPECT_NEAR(solution.poses[1][0].x, 41, 0.01);
+}
+
+const Walls kOtherBuilding{outline({{-2, -3}, {25, 6}}), outline({{4, -1.5}, {9, 0.2}}),
+                           outline({{12, 2.8}, {14, 5}})};
+
+TEST(Mapper, LeavesOutARunOfAnotherBuilding) {
+  const Journey first = drive(block_with_pillars(), kRoundTheBlock, {}, {});
+  const Solution solution = solve({first.run, drive(kOtherBuilding, {{1, 1}, {22, 1}}, {}, {}, 1).run});
+  EXPECT_TRUE(solution.poses[1].empty());
+  EXPECT_FALSE(solution.joined[1]);
+  EXPECT_TRUE(solution.contradictions.empty());
+  EXPECT_LT(worst_error(solution.poses[0], first.truth), 0.12);
+}
+
+TEST(Mapper, SaysWhereARunContradictsItself) {
+  // The log goes on without a break, on another floor.
+  const Polyline way{{1, 1}, {19, 1}, {19, 13}, {1, 13}, {1, 1}, {19, 1}};
+  Journey journey = drive(block_with_pillars(), way, {}, {});
+  const Journey elsewhere = drive(kOtherBuilding, way, {}, {});
+  const size_t change = journey.truth.size() - 20;
+  for (size_t i = change; i < journey.truth.size(); ++i) journey.run.scans[i] = elsewhere.run.scans[i];
+  const Solution solution = solve({journey.run});
+  ASSERT_FALSE(solution.contradictions.empty());
+  for (const Contradiction& place : solution.contradictions) {
+    EXPECT_NEAR(place.at.y, 1, 1.5);
+    EXPECT_GE(place.later.scan + 5, change);
+  }
 }
 
 TEST(Mapper, RecoversFromASpinningWheel) {
@@ -106,8 +180,8 @@ TEST(Mapper, KeepsToOdometryWhereNothingEchoes) {
 TEST(Mapper, TellsThatRobotsNeverMet) {
   const Solution solution = solve({drive(block_with_pillars(), {{3, 1}, {14, 1}}, {}, {}).run,
                                    drive(block_with_pillars(), {{14, 13}, {4, 13}}, {}, {}, 1).run});
-  EXPECT_TRUE(solution.robots[0].joined);
-  EXPECT_FALSE(solution.robots[1].joined);
+  EXPECT_TRUE(solution.joined[0]);
+  EXPECT_FALSE(solution.joined[1]);
 }
 
 TEST(LoopClosing, RejectsAPlaceThatOnlyPartlyLooksTheSame) {

@@ -31,6 +31,8 @@ SELECT throws_ok($$SELECT errand.build_map('L1', 'ada', resolution => 'NaN')$$, 
 SELECT is_empty($$SELECT errand.build_map('L1', NULL)$$);
 SELECT is_empty($$SELECT errand.scan_map('L1')$$, 'there is no corrected map before a build');
 
+SELECT throws_ok($$SELECT errand.build_map('L1', 'ada', update => true)$$, '55000', 'floor "L1" has no map to update');
+
 SELECT results_eq($$SELECT scans, robots FROM errand.build_map('L1', 'ada', true)$$, 'VALUES (2, 1)');
 SELECT results_eq('SELECT floor, robot, seq, round(x::numeric, 6), round(y::numeric, 6) FROM errand.scan_poses',
   $$VALUES ('L1', 'ada', 1, 10.0, 20.0), ('L1', 'ada', 2, 10, 20.1)$$, 'trusted poses are moved to the start');
@@ -60,8 +62,9 @@ FROM errand.motion_command('bob', 3, -1, 0.5) c, errand.true_motion('bob', c.tur
 SELECT is((errand.true_motion('idle', 0, 2)).x, 2::float8, 'a robot without a calibration is taken at its word');
 
 SELECT scan(:run, 6.1);
-SELECT ok(floor = 'L1' AND abs(x - 10) + abs(y - 22.6) < 1e-6, 'odometry is followed on from the last placed scan')
-FROM errand.odometry_to_map('ada', 7.1, 0, 0);
+SELECT ok(m.floor = 'L1' AND abs(m.x - p.x - 2.5 * cos(p.yaw)) + abs(m.y - p.y - 2.5 * sin(p.yaw)) < 1e-6,
+  'odometry is followed on from the last placed scan')
+FROM errand.odometry_to_map('ada', 7.1, 0, 0) m, errand.scan_poses p WHERE (p.robot, p.seq) = ('ada', 2);
 SELECT ok(abs(m.x - 11) + abs(m.y - 24) + abs(m.yaw - 1) < 1e-6, 'odometry_to_map undoes map_to_odometry')
 FROM errand.map_to_odometry('ada', 11, 24, 1) o, errand.odometry_to_map('ada', o.x, o.y, o.yaw) m;
 SELECT throws_ok($$SELECT errand.odometry_to_map('idle', 0, 0, 0)$$, '55000');
@@ -71,6 +74,10 @@ FROM unnest('{true_motion,motion_command,odometry_to_map,map_to_odometry}'::text
 SELECT scan(:run, 5000);
 SELECT throws_like($$SELECT errand.build_map('L1', 'ada')$$, '%odometry jumps by 4994 m%');
 SELECT throws_ok($$SELECT errand.build_map('L1', 'ada', true, 0.01)$$, '54000');
+SELECT throws_ok($$SELECT errand.build_map('L1', 'bob', update => true)$$, '55000',
+  'robot "bob" has no new scans on floor "L1"');
+UPDATE errand.scan_run SET start_x = start_x + (id = :run)::int;
+SELECT results_eq('SELECT robot FROM errand.scan_poses', $$VALUES ('bob')$$, 'a run with a new start loses its poses');
 
 CREATE ROLE mapping_test_login IN ROLE errand_robot;
 UPDATE errand.robot SET login = 'mapping_test_login' WHERE name = 'bob';

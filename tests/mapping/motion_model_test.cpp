@@ -16,7 +16,7 @@ Calibration any_calibration() {
 }
 
 bool same_pose(const Pose& a, const Pose& b) {
-  return inner(difference(a, b), difference(a, b)) < 1e-14;
+  return std::hypot(a.x - b.x, a.y - b.y, wrap_angle(a.yaw - b.yaw)) < 1e-7;
 }
 
 TEST(MotionModel, FollowsThePapersArc) {

@@ -81,9 +81,20 @@ TEST(SonarModel, PutsEchoesOnTheWalls) {
   for (const Point echo : echoes) EXPECT_LT(distance(Shape{kRoom}, echo), 0.08);
 }
 
-TEST(EvidenceGrid, RefusesTooManyCells) {
-  EXPECT_THROW(EvidenceGrid(Box{{0, 0}, {300, 300}}, 0.05), Error);
-  EXPECT_THROW(EvidenceGrid(Box{{0, 0}, {1, 1}}, NAN), Error);
+TEST(EvidenceGrid, HoldsAsMuchAsAFloorAndNamesAResolutionForMore) {
+  EvidenceGrid large(frame_around({{0, 0}, {780, 780}}, 0.05));
+  large[large.frame().size() - 1].empty = 1;
+  EXPECT_EQ(large.at(large.frame().size() - 1).empty, 1);
+  for (const Point corner : {Point{1000, 1000}, Point{2100, 5}}) {
+    try {
+      frame_around({{0, 0}, corner}, 0.05);
+      ADD_FAILURE();
+    } catch (const Error& error) {
+      EXPECT_EQ(error.hint(), "A resolution of 0.07 m fits.");
+    }
+    EXPECT_NO_THROW(frame_around({{0, 0}, corner}, 0.07));
+  }
+  EXPECT_THROW(frame_around({{0, 0}, {1, 1}}, NAN), Error);
 }
 
 TEST(Exploration, KeepsOffTheWallsAndGetsAround) {

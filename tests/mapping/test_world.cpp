@@ -5,10 +5,6 @@
 namespace errand::mapping::fixtures {
 namespace {
 
-Polyline rectangle(double left, double bottom, double right, double top) {
-  return {{left, bottom}, {right, bottom}, {right, top}, {left, top}, {left, bottom}};
-}
-
 double ray(const Walls& walls, Point from, double angle) {
   const Point direction = polar(1, angle);
   double nearest = HUGE_VAL;
@@ -25,11 +21,15 @@ double ray(const Walls& walls, Point from, double angle) {
 
 }  // namespace
 
+Polyline outline(const Box& box) {
+  return {box.low, {box.high.x, box.low.y}, box.high, {box.low.x, box.high.y}, box.low};
+}
+
 Walls block_with_pillars() {
-  Walls walls{rectangle(0, 0, 20, 14), rectangle(2, 2, 18, 12)};
+  Walls walls{outline({{0, 0}, {20, 14}}), outline({{2, 2}, {18, 12}})};
   for (const Point at :
        Polyline{{4, 0}, {9.5, 1.6}, {13, 0}, {19.6, 5}, {18, 9}, {14, 13.6}, {7, 12}, {0, 8}, {1.6, 4}}) {
-    walls.push_back(rectangle(at.x, at.y, at.x + 0.4, at.y + 0.4));
+    walls.push_back(outline({at, at + Point{0.4, 0.4}}));
   }
   return walls;
 }

@@ -4,10 +4,13 @@
 #include <vector>
 
 #include "lib/mapping/mapper.h"
+#include "lib/mapping/motion_model.h"
 
 namespace errand::mapping::fixtures {
 
 using Walls = std::vector<Polyline>;
+
+Polyline outline(const Box& box);
 
 // A corridor, 2 m wide, round a block of 16 x 10 m, with a few pillars. kRoundTheBlock follows it.
 Walls block_with_pillars();
@@ -19,7 +22,7 @@ struct Sensor {
   double cone = 0;
   double max_range = 12;
   double noise = 0.01;
-  Pose mount;
+  Pose mount{};
 };
 inline const Sensor kSonarRing{72, 2 * std::numbers::pi * 71 / 72, 0.26, 6, 0.02, {}};
 

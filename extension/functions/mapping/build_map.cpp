@@ -1,16 +1,22 @@
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <chrono>
 
-#include "functions/mapping/stored_scans.h"
+#include "functions/grid/stored_grid.h"
+#include "functions/mapping/store_build.h"
 #include "functions/world/names.h"
 #include "lib/base/cancel.h"
 #include "lib/base/error.h"
+#include "lib/mapping/base_map.h"
 #include "lib/mapping/map_drawing.h"
 #include "pg/call.h"
 
 namespace errand::functions {
 namespace {
+
+constexpr size_t kContradictionsNamed = 5;
+constexpr double kNoticeableMove = 0.5;  // metres: enough to put a station in a wall
 
 // Sends a notice when a stage begins, and every second after that.
 class ProgressNotices {
@@ -29,95 +35,90 @@ class ProgressNotices {
   std::chrono::steady_clock::time_point next_notice_;
 };
 
-void check_reference(const StoredRuns& stored, const world::Robot& reference, const std::string& floor) {
+void check_reference(const StoredRuns& stored, const world::Robot& reference, const std::string& floor,
+                     bool update) {
+  const char* const scans = update ? "new scans" : "scans";
   if (stored.runs.empty()) {
-    throw Error(Fault::wrong_state, fmt::format("floor \"{}\" has no scans", floor),
+    throw Error(Fault::wrong_state, fmt::format("floor \"{}\" has no {}", floor, scans),
                 "Add some with errand import scans, errand-robot --map or errand.add_scan.");
   }
-  if (stored.robots.front().id == reference.id) return;
+  if (std::ranges::count(stored.robots, reference.id, &ScanningRobot::id) > 0) return;
   std::vector<std::string> names;
   for (const ScanningRobot& robot : stored.robots) names.push_back(robot.name);
   throw Error(Fault::wrong_state,
-              fmt::format("robot \"{}\" has no scans on floor \"{}\"", reference.name, floor),
+              fmt::format("robot \"{}\" has no {} on floor \"{}\"", reference.name, scans, floor),
               fmt::format("The reference must be one of: {}.", fmt::join(names, ", ")));
 }
 
-// What a user should know before relying on a robot's estimate.
-std::optional<std::string> caveat(const mapping::RobotEstimate& robot) {
-  std::vector<std::string> unknown;
-  if (!robot.alpha) unknown.emplace_back("alpha");
-  if (!robot.beta) unknown.emplace_back("beta");
-  if (!robot.curvature) unknown.emplace_back("curvature");
-  std::vector<std::string> parts;
-  if (!unknown.empty()) {
-    parts.push_back(fmt::format("too little overlap, or too little driving and turning, to estimate {}",
-                                fmt::join(unknown, ", ")));
-  }
-  if (!robot.joined)
-    parts.emplace_back("no overlap with the reference robot's map, so only its start places its scans");
-  if (parts.empty()) return std::nullopt;
-  return fmt::format("{}", fmt::join(parts, "; "));
+grid::OccupancyGrid map_in_use(world::Id floor, const std::string& name) {
+  const std::optional<grid::Terrain> terrain = stored_terrain(floor);
+  if (!terrain) throw Error(Fault::wrong_state, fmt::format("floor \"{}\" has no map to update", name));
+  mapping::check_resolution(terrain->frame().resolution);
+  return terrain->occupancy();
 }
 
-void store_calibrations(world::Id floor, const StoredRuns& stored, const mapping::Solution& solution) {
-  static pg::Query forget("DELETE FROM errand.odometry_calibration WHERE floor_id = $1");
-  static pg::Query insert(
-      "INSERT INTO errand.odometry_calibration "
-      "  (robot_id, floor_id, reference_id, alpha, beta, curvature, alpha_error, beta_error, "
-      "curvature_error, note) "
-      "VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10)");
-  forget.write({floor});
-  for (size_t i = 0; i < stored.robots.size(); ++i) {
-    const mapping::RobotEstimate& robot = solution.robots[i];
-    const auto note = caveat(robot);
-    if (note) pg::warning(fmt::format("robot \"{}\": {}", stored.robots[i].name, *note));
-    insert.write({stored.robots[i].id, floor, stored.robots.front().id, robot.alpha, robot.beta,
-                  robot.curvature, robot.standard_errors[0], robot.standard_errors[1],
-                  robot.standard_errors[2], note});
-  }
+// Puts fixed runs that stand for the map before the others, as those of one more robot.
+void prepend_views(StoredRuns& stored, const grid::OccupancyGrid& map) {
+  const std::vector<mapping::Run> views = mapping::views_of(map, stored.robots.size());
+  if (views.empty()) throw Error(Fault::wrong_state, "the map to update has no open floor");
+  stored.runs.insert(stored.runs.begin(), views.begin(), views.end());
+  stored.seqs.insert(stored.seqs.begin(), views.size(), {});
+  stored.poses.insert(stored.poses.begin(), views.size(), {});
 }
 
-// Returns the number of scans.
-size_t store_poses(world::Id floor, const StoredRuns& stored, const mapping::RunPoses& poses) {
-  static pg::Query forget(
-      "DELETE FROM errand.placed_scan USING errand.scan_run r WHERE r.id = run_id AND r.floor_id = $1");
-  static pg::Query insert(
-      "INSERT INTO errand.placed_scan SELECT $1, * "
-      "FROM ROWS FROM (pg_catalog.unnest($2), pg_catalog.unnest($3), pg_catalog.unnest($4), "
-      "pg_catalog.unnest($5))");
-  forget.write({floor});
-  size_t count = 0;
-  for (size_t run = 0; run < poses.size(); ++run) {
-    std::vector<double> x;
-    std::vector<double> y;
-    std::vector<double> yaw;
-    for (const Pose& pose : poses[run]) {
-      x.push_back(pose.x);
-      y.push_back(pose.y);
-      yaw.push_back(pose.yaw);
-    }
-    count += insert.write({stored.run_ids[run], stored.seqs[run], x, y, yaw}).size();
+mapping::Solution solve_in_frame(StoredRuns& stored, const mapping::Progress& progress) {
+  const bool update = stored.runs.front().fixed;
+  if (!stored.poses.front().empty()) stored.runs.front().start = stored.poses.front().front();
+  mapping::Solution solution =
+      mapping::solve_runs(stored.runs, stored.robots.size() + (update ? 1 : 0), progress);
+  for (size_t run = 0; run < stored.runs.size(); ++run) {
+    if (stored.runs[run].fixed) solution.poses[run].clear();
   }
-  return count;
+  const double moved = update ? 0 : mapping::keep_frame(solution, stored.poses);
+  if (moved > kNoticeableMove) {
+    pg::warning(fmt::format(
+        "parts of the map are up to {:.1f} m from where the last build had them; check the places on it",
+        moved));
+  }
+  return solution;
 }
 
-// A robot that is still said to be where dead reckoning ended its run is really where the map ends it.
-void correct_parked_robots(world::Id floor, const StoredRuns& stored, const mapping::RunPoses& poses) {
-  static pg::Query correct("SELECT errand._correct_robot_pose($1, $2, $3, $4, $5, $6, $7)");
-  const mapping::RunPoses believed = mapping::dead_reckon(stored.runs);
-  for (size_t run = 0; run < poses.size(); ++run) {
-    const Pose& end = poses[run].back();
-    correct.write({stored.robots[stored.runs[run].robot].id, floor, believed[run].back().x,
-                   believed[run].back().y, end.x, end.y, end.yaw});
+void warn_of_stray_runs(const StoredRuns& stored, const mapping::Solution& solution) {
+  for (size_t i = 0; i < stored.runs.size(); ++i) {
+    const mapping::Run& run = stored.runs[i];
+    if (solution.joined[i]) continue;
+    pg::warning(fmt::format("run {} of robot \"{}\" has no overlap with the rest of the map, {}", run.id,
+                            stored.robots[run.robot].name,
+                            solution.poses[i].empty() ? "and contradicts it at its start, so it is left out"
+                                                      : "so only its start places it"));
   }
 }
 
-void store_map(world::Id floor, const grid::OccupancyGrid& map) {
-  static pg::Query load(
-      "SELECT errand.load_grid(errand._place_path($1), $2, $3::integer, $4::integer, $5, $6, $7)");
-  const grid::Frame& frame = map.frame;
-  load.write({floor, pg::Bytes(map.cells), frame.width, frame.height, frame.resolution, frame.origin.x,
-              frame.origin.y});
+std::string describe_contradictions(const StoredRuns& stored,
+                                    const std::vector<mapping::Contradiction>& found) {
+  const auto visit = [&](const mapping::ScanIndex& at) -> std::string {
+    if (stored.runs[at.run].fixed) return "the map in use";
+    return fmt::format("scan {} of run {}", stored.seqs[at.run][at.scan], stored.runs[at.run].id);
+  };
+  std::vector<std::string> places;
+  for (const mapping::Contradiction& place :
+       std::span(found).first(std::min(found.size(), kContradictionsNamed))) {
+    places.push_back(fmt::format("near ({:.1f}, {:.1f}), {} against {}", place.at.x, place.at.y,
+                                 visit(place.later), visit(place.earlier)));
+  }
+  if (found.size() > places.size())
+    places.push_back(fmt::format("and in {} more", found.size() - places.size()));
+  return fmt::format("the map contradicts itself: {}", fmt::join(places, "; "));
+}
+
+void check_consistency(world::Id floor, const StoredRuns& stored, const mapping::Solution& solution,
+                       bool force) {
+  if (solution.contradictions.empty()) return;
+  const std::string message = describe_contradictions(stored, solution.contradictions);
+  if (force || !grid_frame(floor)) return pg::warning(message);
+  throw Error(Fault::wrong_state, message,
+              "The floor keeps its map. Drive over these places again, or delete the run that is wrong. "
+              "--force, or force => true, stores the map as it is.");
 }
 
 }  // namespace
@@ -127,25 +128,31 @@ ERRAND_FUNCTION(errand_build_map) {
   const world::Robot reference = robot_named(call[1].text());
   const bool trust_poses = call[2].boolean();
   const double resolution = call[3].real();
+  const bool update = call[4].boolean();
   mapping::check_resolution(resolution);
-  const StoredRuns stored = all_runs(floor, reference.id);
-  check_reference(stored, reference, call[0].text());
+  StoredRuns stored = read_runs(floor, update ? Scans::of_new_runs : Scans::all, reference.id);
+  check_reference(stored, reference, call[0].text(), update);
+  const grid::OccupancyGrid base = update ? map_in_use(floor, call[0].text()) : grid::OccupancyGrid();
+  if (update && !trust_poses) prepend_views(stored, base);
 
   const mapping::Progress progress = ProgressNotices();
+  const mapping::RunPoses by_odometry = mapping::dead_reckon(stored.runs);
   mapping::Solution solution;
   if (trust_poses) {
-    solution.poses = mapping::dead_reckon(stored.runs);
+    solution.poses = by_odometry;
   } else {
-    solution = mapping::solve_runs(stored.runs, stored.robots.size(), progress);
+    solution = solve_in_frame(stored, progress);
+    warn_of_stray_runs(stored, solution);
+    check_consistency(floor, stored, solution, call[5].boolean());
   }
-  const grid::OccupancyGrid map = mapping::draw_floor_grid(stored.runs, solution.poses, resolution, progress);
 
   // The grid goes first: its lock makes two builds of one floor write in turn.
-  store_map(floor, map);
-  const size_t scans = store_poses(floor, stored, solution.poses);
+  store_map(floor, update ? mapping::redraw_floor_grid(base, stored.runs, solution.poses, progress)
+                          : mapping::draw_floor_grid(stored.runs, solution.poses, resolution, progress));
+  const size_t scans = store_poses(stored, solution.poses);
   if (!trust_poses) {
-    store_calibrations(floor, stored, solution);
-    correct_parked_robots(floor, stored, solution.poses);
+    store_calibrations(floor, reference.id, stored, solution, update);
+    correct_parked_robots(floor, stored, by_odometry, solution.poses);
   }
   call.add_row({scans, stored.robots.size(), solution.loops, solution.rejected});
 }

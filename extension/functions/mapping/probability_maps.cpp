@@ -24,7 +24,7 @@ ERRAND_FUNCTION(errand_scan_map) {
   const world::Id floor = floor_named(call[0].text());
   const bool corrected = call[1].boolean();
   mapping::check_resolution(call[2].real());
-  const StoredRuns stored = corrected ? placed_runs(floor) : all_runs(floor);
+  const StoredRuns stored = read_runs(floor, corrected ? Scans::placed : Scans::all);
   if (stored.runs.empty()) return;
   return_evidence(call, stored.runs, corrected ? stored.poses : mapping::dead_reckon(stored.runs),
                   call[2].real());

@@ -31,17 +31,22 @@ void begin_run(StoredRuns& stored, const pg::Row& run) {
   const world::Id robot = run[1].integer();
   const auto index = std::ranges::find(stored.robots, robot, &ScanningRobot::id) - stored.robots.begin();
   if (index == std::ssize(stored.robots)) stored.robots.push_back({robot, run[2].text()});
-  stored.runs.push_back({static_cast<size_t>(index), pose_in(run, 3), {}});
-  stored.run_ids.push_back(run[0].integer());
+  stored.runs.push_back({static_cast<size_t>(index), pose_in(run, 3), {}, false, run[0].integer()});
   stored.seqs.emplace_back();
   stored.poses.emplace_back();
 }
 
-StoredRuns read_runs(world::Id floor, std::optional<world::Id> first_robot, bool placed_only) {
+}  // namespace
+
+StoredRuns read_runs(world::Id floor, Scans which, std::optional<world::Id> reference) {
   static pg::Query runs(
       "SELECT r.id, r.robot_id, robot.name, r.start_x, r.start_y, r.start_yaw "
       "FROM errand.scan_run r JOIN errand.robot ON robot.id = r.robot_id "
-      "WHERE r.floor_id = $1 ORDER BY r.robot_id = $2 DESC, r.id");
+      "WHERE r.floor_id = $1 AND (NOT $3 OR EXISTS ("
+      "  SELECT FROM errand.scan s LEFT JOIN errand.placed_scan p USING (run_id, seq) "
+      "  WHERE run_id = r.id AND p.x IS NULL)) "
+      "ORDER BY EXISTS (SELECT FROM errand.placed_scan WHERE run_id = r.id) DESC, r.robot_id = $2 DESC, "
+      "r.id");
   static pg::Query scans(
       "SELECT s.x, s.y, s.yaw, mount_x, mount_y, mount_yaw, first_angle, angle_step, max_range, cone, "
       "ranges, "
@@ -51,33 +56,25 @@ StoredRuns read_runs(world::Id floor, std::optional<world::Id> first_robot, bool
   StoredRuns stored;
   size_t count = 0;
   size_t readings = 0;
-  for (const pg::Row& run : runs.read({floor, first_robot})) {
+  for (const pg::Row& run : runs.read({floor, reference, which == Scans::of_new_runs})) {
     const size_t before = count;
-    scans.for_each({run[0].integer(), placed_only}, [&](const pg::Row& row) {
+    scans.for_each({run[0].integer(), which == Scans::placed}, [&](const pg::Row& row) {
       if (count++ == before) begin_run(stored, run);
       readings += stored.runs.back().scans.emplace_back(scan_in(row)).ranges.size();
       check_scan_totals(count, readings);
       stored.seqs.back().push_back(row[11].integer());
-      if (placed_only) stored.poses.back().push_back(pose_in(row, 12));
+      std::vector<Pose>& poses = stored.poses.back();
+      const bool unbroken = poses.size() + 1 == stored.seqs.back().size();
+      if (unbroken && !row[12].null()) poses.push_back(pose_in(row, 12));
     });
   }
   return stored;
 }
 
-}  // namespace
-
 Pose pose_in(const pg::Row& row, int first_column) {
   const Pose pose{row[first_column].real(), row[first_column + 1].real(), row[first_column + 2].real()};
   mapping::check_pose(pose);
   return pose;
-}
-
-StoredRuns all_runs(world::Id floor, std::optional<world::Id> first_robot) {
-  return read_runs(floor, first_robot, false);
-}
-
-StoredRuns placed_runs(world::Id floor) {
-  return read_runs(floor, std::nullopt, true);
 }
 
 std::optional<mapping::Scan> numbered_scan(world::Id floor, world::Id robot, int64_t seq) {

@@ -15,19 +15,23 @@ struct ScanningRobot {
   std::string name;
 };
 
-// A floor's scans. `run_ids`, `seqs` and `poses` run parallel to `runs`, whose robots index `robots`.
+// A floor's scans. `seqs` and `poses` run parallel to `runs`, whose robots index `robots`.
 struct StoredRuns {
   std::vector<mapping::Run> runs;
-  std::vector<world::Id> run_ids;
   std::vector<std::vector<int64_t>> seqs;
-  mapping::RunPoses poses;  // only from placed_runs()
+  mapping::RunPoses poses;  // as the last build placed them, as far as it did
   std::vector<ScanningRobot> robots;
 };
 
-// The runs of `first_robot` come first.
-StoredRuns all_runs(world::Id floor, std::optional<world::Id> first_robot = std::nullopt);
-// Only the scans that the last build placed.
-StoredRuns placed_runs(world::Id floor);
+enum class Scans {
+  all,
+  placed,       // only those that the last build placed
+  of_new_runs,  // all those of the runs that have some which it did not
+};
+
+// First comes the run that fixes the frame: one that was placed if there is any, and of `reference` if
+// possible.
+StoredRuns read_runs(world::Id floor, Scans which, std::optional<world::Id> reference = std::nullopt);
 // A robot's scan by its number in scan_poses.
 std::optional<mapping::Scan> numbered_scan(world::Id floor, world::Id robot, int64_t seq);
 
