@@ -22,6 +22,8 @@ constexpr double kDiscoverySeconds = 5;
 constexpr double kOwnBodyDepth = 0.03;
 // Metres within which `sense` reports. Farther echoes are too coarse to plan by.
 constexpr double kSenseRange = 5;
+// Metres or radians that are more than the jitter of odometry.
+constexpr double kLeastMove = 0.02;
 
 }  // namespace
 
@@ -70,23 +72,43 @@ bool Driver::trouble_has_lasted() const {
 
 void Driver::steer(double seconds) {
   const std::optional<Pose> pose = locator_.pose();
-  if (follower_.state() != control::State::driving) return wheels_.rest();
+  const bool is_driving = follower_.state() == control::State::driving;
+  if (!is_driving || trouble_) since_moved_.restart();
+  if (!is_driving) return wheels_.rest();
+  control::Velocity command;
   if (trouble_ || !pose) {
     follower_.note_standstill();
-    if (trouble_has_lasted() || !has_path_) stand();
-    return wheels_.drive({});
+    if (trouble_has_lasted() || !has_path_)
+      give_up_path(protocol::failed(trouble_.value_or("")).set("retry", true));
+  } else {
+    follower_.pause(since_request_.seconds() > kClientSilenceSeconds);
+    command = follower_.step(*pose, echoes_around_robot(follower_.sight_range()), seconds);
+    if (is_held(command)) {
+      give_up_path(protocol::blocked("the robot does not move when it is told to"));
+      command = {};
+    }
   }
-  follower_.pause(since_request_.seconds() > kClientSilenceSeconds);
-  wheels_.drive(follower_.step(*pose, echoes_around_robot(follower_.sight_range()), seconds));
+  wheels_.drive(command);
 }
 
-// Gives the path up. The wheels stand already.
-void Driver::stand() {
+// As by an emergency stop, a collision monitor, or something below the laser.
+bool Driver::is_held(control::Velocity command) {
+  const Pose odometry = senses_.odometry().present();
+  const Pose step = last_moved_to_.to_local(odometry);
+  if (command == control::Velocity{} || std::max(norm(step.position()), std::abs(step.yaw)) > kLeastMove) {
+    last_moved_to_ = odometry;
+    since_moved_.restart();
+  }
+  return since_moved_.seconds() > settings_.patience;
+}
+
+void Driver::give_up_path(Message outcome) {
+  const auto reached = static_cast<int64_t>(follower_.reached());
   follower_ = control::PathFollower(limits_);
   if (!std::exchange(has_path_, false)) return;
   display_.show_path({});
   job_ = Job::none;
-  outcome_ = protocol::failed(trouble_.value_or("")).set("retry", true);
+  outcome_ = outcome.set("reached", reached);
 }
 
 Polyline Driver::echoes_around_robot(double within) const {
@@ -119,7 +141,7 @@ Message Driver::respond(const Message& request) {
   if (op == "set_pose") return set_pose(request);
   if (op == "release") {
     // A path that was given up between two calls has left its reason.
-    if (!has_path_) return outcome_.is("failed") ? outcome_ : protocol::failed("there is no path to release");
+    if (!has_path_) return outcome_.is("done") ? protocol::failed("there is no path to release") : outcome_;
     follower_.release(control::released_of(request, follower_.path().points.size()));
     return begin(Job::driving);
   }

@@ -29,7 +29,8 @@ class Driver {
   protocol::Message begin(Job job);
 
   void steer(double seconds);
-  void stand();
+  void give_up_path(protocol::Message outcome);
+  bool is_held(control::Velocity command);
   void note_trouble();
   bool trouble_has_lasted() const;
   Polyline echoes_around_robot(double within) const;
@@ -51,6 +52,8 @@ class Driver {
   std::string logged_trouble_;
   bool was_ever_ready_ = false;
   program::Stopwatch since_ready_;
+  Pose last_moved_to_;  // by odometry
+  program::Stopwatch since_moved_;
   program::Stopwatch since_request_;
   program::Stopwatch since_tended_;
 };

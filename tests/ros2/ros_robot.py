@@ -125,7 +125,7 @@ class Robot(Node):
         self.amcl = amcl  # the error with which map to odom is published, if it is
         self.odometry = (40, -7, 2)
         self.began = time.monotonic()
-        self.silent, self.stuck_scan = set(), None
+        self.silent, self.stuck_scan, self.is_held = set(), None, False
         self.velocity, self.touches, self.driven = (0, 0), 0, 0
         self.noise = numpy.random.default_rng(1)
         self.publish(topic, "sensor_msgs/LaserScan", delivery)
@@ -181,7 +181,10 @@ class Robot(Node):
         swept_from = self.pose
         while not self.closing.wait(self.STEP_SECONDS):
             before, now = now, self.clock()
-            self.roll(now - before)
+            # On a busy machine the robot stands still along with this thread.
+            self.roll(0 if self.is_held else min(now - before, 2 * self.STEP_SECONDS))
+            if now - swept_at > 3 * self.SWEEP_SECONDS:
+                swept_at, swept_from = now - self.SWEEP_SECONDS, self.pose
             if "odom" in self.sources and "odom" not in self.silent:
                 self.send("odom", wire.odometry(now, "odom", "base_footprint", self.odometry))
             if "tf" in self.sources and "odom" not in self.silent:
