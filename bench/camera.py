@@ -31,8 +31,11 @@ def seen(db: Database, call: str, frames: list[Any]) -> list[Any]:
 def teach_long_route(db: Database, frames: list[Any]) -> Any:
     """One lap is the corridor as seen. In each other, every band of the picture is from elsewhere in it."""
     rng = np.random.default_rng(1)
-    packed = np.array([list(bytes(each)) for each in seen(
-        db, "_taught_descriptor(errand.describe_frame(%s, 160, 120))", frames)], np.uint8)
+    db.rows("SELECT errand.begin_route('long')")
+    for n, frame in enumerate(frames):
+        db.rows("SELECT errand.teach_frame('long', %s, %s, 160, 120)", n, frame.tobytes())
+    packed = np.array([list(bytes(each)) for each in db.column(
+        "SELECT descriptor FROM errand.route_frame ORDER BY position")], np.uint8)
     means = np.array(seen(db, "frame_projection(%s, 160, 120)", frames), np.float32)
     cells = packed[:, 2:].reshape(LAP, 8, 12, 8)
     route = db.value("SELECT errand.begin_route('long')")

@@ -13,6 +13,7 @@ from harness import figure, have_shared_data, heading, scratch_database
 from support import ROOT, Database
 
 GOAL = (21.6, 11.5)
+LATER_PART = 60
 SEEDS = range(1, 6)
 
 
@@ -81,6 +82,20 @@ def bench_real_footage(trial: Trial) -> None:
         trial.report_untaught(name, [(one[known], other[rest]) for one, other in pairs for known, rest in halves])
 
 
+def bench_gardens_point(trial: Trial) -> None:
+    heading("Gardens Point, window of 10")
+    walks = {name: real_frames(name, "gardens-point") for name in ("day_right", "day_left", "night_right")}
+    for taught, driven in (("day_right", "day_left"), ("day_right", "night_right"), ("day_left", "night_right")):
+        trial.teach(walks[taught])
+        for part, first in (("all", 0), ("later part", LATER_PART)):
+            printed, truth = trial.localize(walks[driven][first:], 10), range(first, len(walks[driven]))
+            figure(f"{taught}, {driven}: {part}", f"{score(printed, 'hall', truth, 1, 3).right:.2f} within 3 frames, "
+                   f"{score(printed, 'hall', truth, 1, 8).wrong:.2f} over 8 off")
+    halves = ((slice(LATER_PART - 8), slice(LATER_PART, None)), (slice(LATER_PART, None), slice(LATER_PART - 8)))
+    trial.report_untaught("the other part of the path", [
+        (walks["day_right"][known], walk[rest]) for walk in walks.values() for known, rest in halves])
+
+
 def bench_uniform_corridors(trial: Trial) -> None:
     heading("Drawn corridors whose doors and lamps are all alike")
     metres = np.arange(2, 38, 0.3)
@@ -90,6 +105,9 @@ def bench_uniform_corridors(trial: Trial) -> None:
     driven = corridors[-1].drive(metres, left=0.35, sway=0.1)
     for window in (1, 10):
         trial.report("the taught one, 0.35 m aside", driven, range(len(metres)), window)
+    corridors[-1].turn_lights_off()
+    dark = corridors[-1].drive(metres, left=0.1, sway=0.1)
+    trial.report("the taught one with its lights off", dark, range(len(metres)), 10)
 
 
 def bench_robot(trial: Trial) -> None:
@@ -112,6 +130,7 @@ def main() -> None:
         trial = Trial(db, Path(folder))
         if have_shared_data():
             bench_real_footage(trial)
+            bench_gardens_point(trial)
         bench_uniform_corridors(trial)
         bench_robot(trial)
 

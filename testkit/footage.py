@@ -19,8 +19,8 @@ Grey = NDArray[Any]
 Drive = tuple[list[Grey], list[int]]
 
 
-def real_frames(traversal: str) -> list[Grey]:
-    return [np.asarray(Image.open(path).convert("L")) for path in sorted(shared("corridor/" + traversal).iterdir())]
+def real_frames(traversal: str, data_set: str = "corridor") -> list[Grey]:
+    return [np.asarray(Image.open(path).convert("L")) for path in sorted(shared(f"{data_set}/{traversal}").iterdir())]
 
 
 class Corridor:
@@ -57,6 +57,15 @@ class Corridor:
                 self._paint(wall, x, uniform(0, 1.5), uniform(0.3, 1), uniform(0.3, 1), uniform(30, 250))
             x += uniform(1, 2)
         return wall
+
+    def turn_lights_off(self) -> None:
+        """What is left is the windows in the doors, and a night light every 7 m."""
+        metres = np.arange(len(self.floor), dtype=np.float32)[:, None] * TEXEL
+        light = 0.12 + 0.5 * np.exp(-((metres % 7 - 3.5) / 1.3) ** 2)
+        self.left = np.where(self.left == 220, 900, self.left) * light
+        self.right = np.where(self.right == 220, 900, self.right) * light[::-1]
+        self.ceiling = np.where(self.ceiling == 255, 120, self.ceiling) * 0.25
+        self.floor = self.floor * light
 
     def view(self, x: float, left: float = 0, yaw: float = 0, pitch: float = 0, fisheye: bool = False) -> Grey:
         """Grey pixels from a camera that is 90 degrees wide, or 180 with a fisheye."""
@@ -124,6 +133,11 @@ def spoilt_drives(frames: Sequence[Grey]) -> dict[str, Drive]:
             "3 in 10 black": ([frame * (n not in dark) for n, frame in enumerate(frames)], whole)}
 
 
+def rolled(frames: Iterable[Grey], degrees: float, off_centre: int = 0) -> list[Grey]:
+    return [np.asarray(Image.fromarray(frame).rotate(degrees, Image.BILINEAR, translate=(off_centre, off_centre)))
+            for frame in frames]
+
+
 def harsh_drives(frames: Sequence[Grey]) -> dict[str, list[Grey]]:
     """By name: the same frames, spoilt in ways that no target covers."""
     rng = np.random.default_rng(1)
@@ -137,8 +151,7 @@ def harsh_drives(frames: Sequence[Grey]) -> dict[str, list[Grey]]:
     return {"twice as bright": [as_pixels(frame * 2.0) for frame in frames],
             "noisy": [as_pixels(frame + rng.normal(0, 10, frame.shape)) for frame in frames],
             "a figure in the way": [blocked(frame) for frame in frames],
-            "camera askew": [np.asarray(Image.fromarray(frame).rotate(5, Image.BILINEAR, translate=(4, 4)))
-                             for frame in frames]}
+            "camera askew": rolled(frames, 5, 4)}
 
 
 def rows_of(printed: str) -> list[dict[str, str]]:
@@ -151,9 +164,9 @@ class Score:
     wrong: float
 
 
-def score(printed: str, route: str, truth: Sequence[float], spacing: float) -> Score:
-    """The shares of the rows of `errand localize` that are within 2 frames of the truth, and that are elsewhere."""
+def score(printed: str, route: str, truth: Sequence[float], spacing: float, within: int = 2) -> Score:
+    """The shares of the rows of `errand localize` that are within so many frames of the truth, and elsewhere."""
     rows = rows_of(printed)
-    right = sum(row["route"] == route and abs(float(row["position"]) / spacing - truth[int(row["frame"])]) < 2.001
-                for row in rows)
+    right = sum(row["route"] == route
+                and abs(float(row["position"]) / spacing - truth[int(row["frame"])]) < within + 0.001 for row in rows)
     return Score(right / len(rows), (sum(row["route"] != "" for row in rows) - right) / len(rows))

@@ -13,12 +13,20 @@
 namespace errand::cli {
 namespace {
 
+// Frames. Shorter windows take too many untaught places for taught.
 constexpr size_t kRefreshWindow = 10;
 // A frame that is replaced by a wrong one stays wrong, so a refresh asks for more than an answer does.
 constexpr double kRefreshConfidence = 0.9;
 
 bool is_featureless(const SeenFrame& frame) {
   return vision::Descriptor(frame.descriptor).featureless();
+}
+
+vision::Lens lens_of(const std::vector<SeenFrame>& drive) {
+  std::vector<vision::Descriptor> descriptors;
+  descriptors.reserve(drive.size());
+  for (const SeenFrame& frame : drive) descriptors.emplace_back(frame.descriptor);
+  return vision::usual_lens(descriptors);
 }
 
 void teach_anew(const Arguments& arguments, const std::string& route, double spacing) {
@@ -32,6 +40,7 @@ void teach_anew(const Arguments& arguments, const std::string& route, double spa
     warn("the new frames are on no floor until errand.lay_route is called");
   }
   const int64_t id = db.query("SELECT errand.begin_route($1, $2)", {route, inset}).value().integer();
+  const vision::Lens lens = lens_of(drive);
   size_t next = 0;
   db.copy_in("COPY errand.route_frame (route_id, position, descriptor, projection, borders) FROM STDIN",
              [&](connection::Parameters& row) {
@@ -39,7 +48,7 @@ void teach_anew(const Arguments& arguments, const std::string& route, double spa
                const SeenFrame& frame = drive[next];
                // Twelve digits make frame 3 at 0.1 m lie at 0.3.
                row = {id, fmt::format("{:.12g}", static_cast<double>(next++) * spacing),
-                      vision::Descriptor(frame.descriptor).without_sidesteps(), frame.projection,
+                      vision::Descriptor(frame.descriptor).without_sidesteps(lens), frame.projection,
                       frame.borders};
                return true;
              });
@@ -55,10 +64,10 @@ void teach_anew(const Arguments& arguments, const std::string& route, double spa
 void refresh_route(const Arguments& arguments, const std::string& route, double spacing) {
   if (arguments.has("--inset")) throw UsageError("--refresh keeps the route's inset");
   connection::Connection& db = database(arguments);
-  const int64_t id = db.query("SELECT errand._route_id($1)", {route}).value().integer();
+  db.query("SELECT FROM errand.route_pose($1, 0)", {route});  // refuses an unknown name, and suggests others
   connection::Transaction transaction(db);
   const double inset =
-      db.query("SELECT inset FROM errand.camera_route WHERE id = $1 FOR UPDATE", {id}).value().real();
+      db.query("SELECT inset FROM errand.camera_route WHERE name = $1 FOR UPDATE", {route}).value().real();
   const std::vector<SeenFrame> drive = read_drive(arguments, inset);
 
   // All are placed before any is stored, or each would be drawn to the one before it.
@@ -98,7 +107,7 @@ const Registration kTeach{
       flag("--refresh", "Replace only the route's frames that these are matched to, and keep their poses"),
       option("--inset", "SHARE",
              "For the projection method: how far inside the frame its rectangle is; 0.25 if not given"),
-      lens_option()},
+      topic_option(), lens_option()},
      teach}};
 
 }  // namespace

@@ -16,22 +16,18 @@ class Appearance {
   const Background& background() const { return background_; }
   // All zeros for a featureless frame.
   const Pattern& pattern(int frame) const { return patterns_[frame]; }
-  std::span<const OutlineBlock> outlines() const { return outlines_; }
+  std::span<const ThumbnailBlock> thumbnails() const { return thumbnails_; }
   // The number of frames over which the view changes. Matches closer than this mean the same place.
-  int blur() const { return blur_; }
-  // The median similarity of places that lie far apart. It is high where all doors and lamps are alike.
-  double monotony() const { return monotony_; }
+  int correlation_length() const { return correlation_length_; }
   size_t bytes() const;
 
  private:
-  int measure_blur() const;
-  double measure_monotony(std::span<const Descriptor> frames) const;
+  int measure_correlation_length() const;
 
   Background background_;
   std::vector<Pattern> patterns_;
-  std::vector<OutlineBlock> outlines_;
-  int blur_ = 0;
-  double monotony_ = 0;
+  std::vector<ThumbnailBlock> thumbnails_;
+  int correlation_length_ = 0;
 };
 
 }  // namespace errand::vision

@@ -9,12 +9,13 @@
 namespace errand::vision {
 namespace {
 
+// Most drives keep to the speed that their caller expects.
 constexpr std::array<double, kSpeeds.size()> kSpeedChances = {0.025, 0.025, 0.075, 0.075, 0.6,
                                                               0.075, 0.075, 0.025, 0.025};
 
-// Chances at each move.
+// Chances at each move. A speed is kept for about 100 frames, and frames are unevenly spaced.
 constexpr double kNewSpeed = 0.01;
-constexpr double kLeavesOrJoins = 0.01;
+constexpr double kLeavesOrJoins = 1e-4;  // so that a few dull frames do not end a good match
 constexpr double kSlipsOneFrame = 0.12;  // each way
 // A drive seldom ends exactly where the teaching did.
 constexpr double kLingersAtEnd = 0.5;

@@ -9,8 +9,9 @@ namespace errand::vision {
 // As multiples of the speed that the caller expects.
 constexpr std::array kSpeeds = {0.0, 0.5, 0.7, 0.85, 1.0, 1.2, 1.4, 1.7, 2.0};
 
-// The odds that a robot is at each frame of a stretch of route, going at each speed, or elsewhere: a
-// hidden Markov filter. All are relative to a drive that never came near the stretch.
+// The odds that a robot is at each frame of a stretch of route, going at each speed, or elsewhere: the
+// forward algorithm of a hidden Markov model (Rabiner, 1989). All are relative to a drive that never came
+// near the stretch.
 class Belief {
  public:
   // `prior` is the odds of each frame before anything is seen, and `step` the frames expected a move.

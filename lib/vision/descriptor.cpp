@@ -19,6 +19,9 @@ constexpr size_t kPackedViewBytes = kViewSize / 2;
 // Grey levels by which the cells of a frame must differ. A covered sensor's noise averages out to less.
 constexpr float kLeastContrast = 1.5F;
 
+// Of a view's strengths. Sensor noise alone changes more of them from one frame to the next.
+constexpr int kLeastChanges = kViewSize / 12;
+
 bool has_contrast(const Frame& frame) {
   const std::vector<float> cells = resample(frame, kColumns, kRows);
   const auto count = static_cast<float>(cells.size());
@@ -77,10 +80,6 @@ View Descriptor::view(int index) const {
   return view;
 }
 
-const Cover& Descriptor::cover(int index) const {
-  return cover_of(lens_, has_sidesteps() ? index : kOwnView);
-}
-
 bool Descriptor::repeats(const Descriptor& other) const {
   if (featureless() || other.featureless()) return false;
   const Bytes one = packed_view(kOwnView);
@@ -90,15 +89,23 @@ bool Descriptor::repeats(const Descriptor& other) const {
     const auto difference = static_cast<uint8_t>(one[i] ^ another[i]);
     changed += ((difference & 0x0F) != 0) + ((difference & 0xF0) != 0);
   }
-  return changed < kViewSize / 12;
+  return changed < kLeastChanges;
 }
 
-std::vector<uint8_t> Descriptor::without_sidesteps() const {
+std::vector<uint8_t> Descriptor::without_sidesteps(std::optional<Lens> lens) const {
   if (featureless()) return {kDescriptorVersion, 0};
-  std::vector<uint8_t> bytes = header_for(1, lens_);
+  std::vector<uint8_t> bytes = header_for(1, lens.value_or(lens_));
   bytes.resize(kHeaderBytes + kPackedViewBytes);
   std::ranges::copy(packed_view(kOwnView), bytes.begin() + kHeaderBytes);
   return bytes;
+}
+
+Lens usual_lens(std::span<const Descriptor> frames) {
+  int64_t lead = 0;
+  for (const Descriptor& frame : frames) {
+    if (!frame.featureless()) lead += frame.lens() == Lens::fisheye ? 1 : -1;
+  }
+  return lead > 0 ? Lens::fisheye : Lens::plain;
 }
 
 }  // namespace errand::vision

@@ -6,8 +6,9 @@
 #include "lib/vision/lens.h"
 #include "lib/vision/picture.h"
 
-// What the default method keeps of a frame: how strong its edges are, by place and direction. The bytes
-// are laid out as docs/camera.md says.
+// What the default method keeps of a frame: how strong its edges are, by place and direction. This is a
+// histogram of oriented gradients (HOG; Dalal and Triggs, 2005). The bytes are laid out as docs/vision.md
+// says.
 namespace errand::vision {
 
 constexpr uint8_t kDescriptorVersion = 1;
@@ -29,7 +30,7 @@ constexpr int kOwnView = kViews / 2;
 using View = std::array<uint8_t, kViewSize>;
 
 // For each cell, whether it shows the scene, and not the rim of the lens or what lies beyond the frame.
-using Cover = std::array<bool, kCells>;
+using Mask = std::array<bool, kCells>;
 
 // Without a lens, it is guessed from the frame.
 std::vector<uint8_t> describe(const Frame& frame, std::optional<Lens> lens = std::nullopt);
@@ -46,11 +47,11 @@ class Descriptor {
   bool has_sidesteps() const { return views_ == kViews; }
   // A descriptor without the sidesteps gives its own view for each of them.
   View view(int index) const;
-  const Cover& cover(int index) const;
+  Lens lens() const { return lens_; }
   // Whether both show the very same picture, as when a video repeats a frame. Sensor noise is more.
   bool repeats(const Descriptor& other) const;
-  // All that a taught frame needs.
-  std::vector<uint8_t> without_sidesteps() const;
+  // All that a taught frame needs, marked with its route's lens if that is known.
+  std::vector<uint8_t> without_sidesteps(std::optional<Lens> lens = std::nullopt) const;
 
  private:
   Bytes packed_view(int index) const;
@@ -59,5 +60,9 @@ class Descriptor {
   int views_;
   Lens lens_;
 };
+
+// The lens that most of the frames have. One frame with dark corners may fool the guess, and a route does
+// not.
+Lens usual_lens(std::span<const Descriptor> frames);
 
 }  // namespace errand::vision

@@ -6,6 +6,7 @@
 namespace errand::vision {
 namespace {
 
+// Pixels: a third more than are drawn, so that a warped view stays sharp.
 constexpr int kShrunkWidth = 128;
 constexpr int kShrunkHeight = 96;
 constexpr int kCellPixels = 6;
@@ -13,8 +14,8 @@ constexpr int kCellPixels = 6;
 constexpr int kDrawnWidth = kColumns * kCellPixels + 2;
 constexpr int kDrawnHeight = kRows * kCellPixels + 2;
 // Cells are evened out only in part, or the noise on a bare wall would count as much as a door frame.
-constexpr float kEveningDamper = 2;
-constexpr float kStrongestEdge = 15;
+constexpr float kEveningDamper = 2;   // in mean lengths of a cell
+constexpr float kStrongestEdge = 15;  // the most that four bits hold
 // In half-widths. The rim of a fisheye's picture is a strong edge that moves with the camera, and the
 // picture is seldom quite centred.
 constexpr double kClearOfRim = 0.85;
@@ -58,18 +59,18 @@ const Taps& taps_of(Lens lens) {
   return kFisheye;
 }
 
-std::array<Cover, kViews> make_covers(Lens lens) {
-  std::array<Cover, kViews> covers{};
+std::array<Mask, kViews> make_masks(Lens lens) {
+  std::array<Mask, kViews> masks{};
   for (int view = 0; view < kViews; ++view) {
     for (int cell = 0; cell < kCells; ++cell) {
       const auto [column, row] = std::div(cell, kRows);
       const Point spot = Point{column - (kColumns - 1) / 2.0, row - (kRows - 1) / 2.0} * (2.0 / kColumns);
       const Point source = spot_before_sidestep(lens, spot, kSidesteps[view]);
-      covers[view][cell] = std::abs(source.x) < 1 && std::abs(source.y) * kColumns < kRows &&
-                           (lens == Lens::plain || std::max(norm(spot), norm(source)) < kClearOfRim);
+      masks[view][cell] = std::abs(source.x) < 1 && std::abs(source.y) * kColumns < kRows &&
+                          (lens == Lens::plain || std::max(norm(spot), norm(source)) < kClearOfRim);
     }
   }
-  return covers;
+  return masks;
 }
 
 std::vector<float> draw_view(const Picture& shrunk, const std::vector<Tap>& taps) {
@@ -182,9 +183,9 @@ std::array<View, kViews> edge_views(const Picture& shrunk, Lens lens) {
   return views;
 }
 
-const Cover& cover_of(Lens lens, int view) {
-  static const std::array kCovers = {make_covers(Lens::plain), make_covers(Lens::fisheye)};
-  return kCovers[lens == Lens::plain ? 0 : 1][view];
+const Mask& mask_of(Lens lens, int view) {
+  static const std::array kMasks = {make_masks(Lens::plain), make_masks(Lens::fisheye)};
+  return kMasks[lens == Lens::plain ? 0 : 1][view];
 }
 
 }  // namespace errand::vision

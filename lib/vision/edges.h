@@ -13,6 +13,6 @@ Picture shrink_for_edges(const Frame& frame);
 // A view for each of kSidesteps.
 std::array<View, kViews> edge_views(const Picture& shrunk, Lens lens);
 
-const Cover& cover_of(Lens lens, int view);
+const Mask& mask_of(Lens lens, int view);
 
 }  // namespace errand::vision

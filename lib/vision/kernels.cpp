@@ -14,7 +14,7 @@ namespace errand::vision::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-// Slices and blocks of outlines are both multiples of 32 values.
+// Slices and blocks of thumbnails are both multiples of 32 values.
 using Shorts = hn::CappedTag<int16_t, 32>;
 using Chars = hn::Rebind<int8_t, Shorts>;
 #if HWY_TARGET == HWY_SCALAR
@@ -78,18 +78,36 @@ HWY_INLINE Sums best_shift(Sums before, Sums here, Sums after, Sums cost) {
   return hn::Max(here, hn::Sub(hn::Max(before, after), cost));
 }
 
-// Each shift and turn has named sums, because scalable vectors cannot be put in an array.
-int32_t fit_blocks(const SpreadPattern& taught, const WidePattern& seen, const Freedom& freedom) {
+constexpr int kBlocks = kBlocksAcross * kBlocksDown;
+// For one turn of the frame: by rise, then by block.
+using BlockFits = std::array<std::array<int32_t, kBlocks>, 3>;
+
+HWY_INLINE int32_t best_tilt(const BlockFits& fits, Sums cost) {
+  Sums up = hn::Zero(Ints()), level = up, down = up;
+  for (size_t block = 0; block < kBlocks; block += hn::Lanes(Ints())) {
+    const Sums above = hn::LoadU(Ints(), &fits[0][block]);
+    const Sums here = hn::LoadU(Ints(), &fits[1][block]);
+    const Sums below = hn::LoadU(Ints(), &fits[2][block]);
+    const Sums middle = best_shift(above, here, below, cost);
+    level = hn::Add(level, middle);
+    up = hn::Add(up, hn::Max(above, hn::Sub(middle, cost)));
+    down = hn::Add(down, hn::Max(below, hn::Sub(middle, cost)));
+  }
+  return hn::GetLane(hn::Max(hn::SumOfLanes(Ints(), level),
+                             hn::Max(hn::SumOfLanes(Ints(), up), hn::SumOfLanes(Ints(), down))));
+}
+
+// Each shift has a named sum, because scalable vectors cannot be put in an array.
+int32_t fit_blocks(const SpreadPattern& taught, const WidePattern& seen, int32_t shift_cost) {
   static_assert(kWidestShift == 2);
-  const Sums cost = hn::Set(Ints(), freedom.shift_cost);
-  std::array<int32_t, 3> turns = {-freedom.turn_cost, 0, -freedom.turn_cost};
+  const Sums cost = hn::Set(Ints(), shift_cost);
+  BlockFits left, ahead, right;
   for (size_t lane = 0; lane < kSliceSize; lane += 2 * hn::Lanes(Ints())) {
-    Sums left = hn::Set(Ints(), INT32_MIN), ahead = left, right = left;
-    for (int rise = freedom.upright ? -1 : 0; rise <= (freedom.upright ? 1 : 0); ++rise) {
-      Sums a = hn::Set(Ints(), rise == 0 ? 0 : -freedom.shift_cost), b = a, c = a, d = a, e = a;
+    for (int rise = 0; rise < 3; ++rise) {
+      Sums a = hn::Zero(Ints()), b = a, c = a, d = a, e = a;
       size_t next = lane;
       for (int x = 0; x < kBlockColumns; ++x) {
-        for (int y = 1 + rise; y < 1 + rise + kBlockRows; ++y) {
+        for (int y = rise; y < rise + kBlockRows; ++y) {
 #pragma GCC unroll 4
           for (size_t i = 0; i < kSpreadCellSize; i += kSliceSize, next += kSliceSize) {
             const int16_t* slice = &seen[next];
@@ -101,15 +119,12 @@ int32_t fit_blocks(const SpreadPattern& taught, const WidePattern& seen, const F
           }
         }
       }
-      left = hn::Max(left, best_shift(a, b, c, cost));
-      ahead = hn::Max(ahead, best_shift(b, c, d, cost));
-      right = hn::Max(right, best_shift(c, d, e, cost));
+      hn::StoreU(best_shift(a, b, c, cost), Ints(), &left[rise][lane / 2]);
+      hn::StoreU(best_shift(b, c, d, cost), Ints(), &ahead[rise][lane / 2]);
+      hn::StoreU(best_shift(c, d, e, cost), Ints(), &right[rise][lane / 2]);
     }
-    turns[0] += hn::GetLane(hn::SumOfLanes(Ints(), left));
-    turns[1] += hn::GetLane(hn::SumOfLanes(Ints(), ahead));
-    turns[2] += hn::GetLane(hn::SumOfLanes(Ints(), right));
   }
-  return std::ranges::max(turns);
+  return std::max({best_tilt(left, cost), best_tilt(ahead, cost), best_tilt(right, cost)});
 }
 
 HWY_INLINE void add_products(hn::Vec<Shorts> low, hn::Vec<Shorts> high, int16_t element,
@@ -120,13 +135,13 @@ HWY_INLINE void add_products(hn::Vec<Shorts> low, hn::Vec<Shorts> high, int16_t 
 }
 
 // Two vectors of frames at a time, because spreading an element over the lanes costs as much as using it.
-void multiply_outlines(const OutlineBlock& block, const OutlineViews& views, int16_t* best) {
+void multiply_thumbnails(const ThumbnailBlock& block, const ThumbnailViews& views, int16_t* best) {
   static_assert(kViews == 5);
   const size_t lanes = hn::Lanes(Shorts());
   for (size_t frame = 0; frame < kBlockFrames; frame += 2 * lanes) {
     auto a0 = hn::Zero(Shorts()), a1 = a0, b0 = a0, b1 = a0, c0 = a0, c1 = a0, d0 = a0, d1 = a0, e0 = a0,
          e1 = a0;
-    for (size_t i = 0; i < kOutlineSize; ++i) {
+    for (size_t i = 0; i < kThumbnailSize; ++i) {
       const auto low = hn::PromoteTo(Shorts(), hn::LoadU(Chars(), &block[i][frame]));
       const auto high = hn::PromoteTo(Shorts(), hn::LoadU(Chars(), &block[i][frame + lanes]));
       add_products(low, high, views[i][0], a0, a1);
@@ -175,19 +190,19 @@ namespace errand::vision {
 
 HWY_EXPORT(spread_pattern);
 HWY_EXPORT(fit_blocks);
-HWY_EXPORT(multiply_outlines);
+HWY_EXPORT(multiply_thumbnails);
 HWY_EXPORT(sum_differences);
 
 void spread_pattern(const Pattern& pattern, SpreadPattern& spread) {
   HWY_DYNAMIC_DISPATCH(spread_pattern)(pattern, spread);
 }
 
-int32_t fit_blocks(const SpreadPattern& taught, const WidePattern& seen, const Freedom& freedom) {
-  return HWY_DYNAMIC_DISPATCH(fit_blocks)(taught, seen, freedom);
+int32_t fit_blocks(const SpreadPattern& taught, const WidePattern& seen, int32_t shift_cost) {
+  return HWY_DYNAMIC_DISPATCH(fit_blocks)(taught, seen, shift_cost);
 }
 
-void multiply_outlines(const OutlineBlock& block, const OutlineViews& views, int16_t* best) {
-  HWY_DYNAMIC_DISPATCH(multiply_outlines)(block, views, best);
+void multiply_thumbnails(const ThumbnailBlock& block, const ThumbnailViews& views, int16_t* best) {
+  HWY_DYNAMIC_DISPATCH(multiply_thumbnails)(block, views, best);
 }
 
 void sum_differences(const float* taught, std::span<const ErrorTerm> terms, std::span<float> sums) {

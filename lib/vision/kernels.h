@@ -9,7 +9,8 @@
 // The inner loops of matching, in the widest vector instructions that the running processor has.
 namespace errand::vision {
 
-// The whole frame may turn by a column. Each block may move by one more, and rise or fall by a row.
+// The whole frame may turn by a column and tilt by a row. Each block may move by one more column, and lie
+// in any of the three rows.
 constexpr int kWidestShift = 2;
 
 struct alignas(64) WidePattern : std::array<int16_t, kViewSize> {};
@@ -24,23 +25,18 @@ struct alignas(64) SpreadPattern
 
 void spread_pattern(const Pattern& pattern, SpreadPattern& spread);
 
-struct Freedom {
-  int32_t turn_cost;
-  int32_t shift_cost;  // for each block, and each of the two ways
-  bool upright;        // whether blocks may rise and fall
-};
+// The greatest product of the two that shifting can give. The whole frame moves for nothing, and each block
+// pays `shift_cost` for each cell that it lies from there.
+int32_t fit_blocks(const SpreadPattern& taught, const WidePattern& seen, int32_t shift_cost);
 
-// The greatest product of the two that turning and shifting can give, less the costs.
-int32_t fit_blocks(const SpreadPattern& taught, const WidePattern& seen, const Freedom& freedom);
-
-// The outlines of neighbouring frames, by element and then by frame, so that each frame has a lane.
+// The thumbnails of neighbouring frames, by element and then by frame, so that each frame has a lane.
 constexpr int kBlockFrames = 64;
-using OutlineBlock = std::array<std::array<int8_t, kBlockFrames>, kOutlineSize>;
+using ThumbnailBlock = std::array<std::array<int8_t, kBlockFrames>, kThumbnailSize>;
 // By element and then by view.
-using OutlineViews = std::array<std::array<int16_t, kViews>, kOutlineSize>;
+using ThumbnailViews = std::array<std::array<int16_t, kViews>, kThumbnailSize>;
 
 // For each frame of the block, its greatest product with one of the views.
-void multiply_outlines(const OutlineBlock& block, const OutlineViews& views, int16_t* best);
+void multiply_thumbnails(const ThumbnailBlock& block, const ThumbnailViews& views, int16_t* best);
 
 struct ErrorTerm {
   size_t offset;

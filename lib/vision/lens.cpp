@@ -12,6 +12,7 @@ namespace {
 
 // Floor and ceiling are taken to be about as far from the camera as the walls are.
 constexpr double kHeightOverWidth = 1.1;
+// From straight ahead: a picture of 180 degrees that nearly fills the frame's width.
 constexpr double kFisheyeRadiansAtSide = 1.8;
 // About this share of a fisheye's frame, at the least, lies outside its picture.
 constexpr double kDarkShare = 0.2;

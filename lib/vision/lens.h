@@ -14,7 +14,8 @@ enum class Lens {
 
 // Throws unless the name is "plain" or "fisheye".
 Lens lens_named(std::string_view name);
-// A fisheye is known by its round picture, which leaves the corners dark.
+// A fisheye is known by its round picture, which leaves the corners dark. So do a few ordinary scenes:
+// see usual_lens.
 Lens guess_lens(const Frame& frame);
 
 // Where a frame shows what a camera further right would see at `spot`, if both are in a straight

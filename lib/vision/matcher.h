@@ -5,7 +5,8 @@
 #include "lib/vision/probe_window.h"
 #include "lib/vision/stretch.h"
 
-// The default method.
+// The default method: sequence matching after SeqSLAM (Milford and Wyeth, 2012), on HOG descriptors, with a
+// hidden Markov filter in place of its straight lines.
 namespace errand::vision {
 
 constexpr size_t kLongestWindow = 200;

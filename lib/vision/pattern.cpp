@@ -3,33 +3,47 @@
 #include <algorithm>
 #include <cmath>
 #include <cstring>
+#include <numbers>
 #include <numeric>
+
+#include "lib/vision/edges.h"
 
 namespace errand::vision {
 namespace {
 
-// Not all of the mean view goes, or a route of a few like frames would have nothing left.
-constexpr float kShareRemoved = 0.9F;
+// Of the mean view. Not all of it goes, or a route of a few like frames would have nothing left.
+constexpr float kShareRemoved = 0.8F;
+// Cells to an element of a thumbnail.
 constexpr int kPooledColumns = 2;
 constexpr int kPooledRows = 4;
+
+// Of the mean of the cells around, the share that a cell loses. Broad patches, such as a cluttered side
+// and a bare one, recur all over a building and change with the light; the detail within them does not.
+constexpr float kSurroundShare = 0.9F;
+// Of each of the two cells that continue an edge, the share that it loses. A long line looks the same
+// from many places, and its ends do not.
+constexpr float kEndStopShare = 0.2F;
+// Of the opposite gradient, the share that a direction gains. A window is brighter than its wall by day
+// and darker by night, but the sign of most edges holds.
+constexpr float kOppositeShare = 0.18F;
 
 // Strengths in sixteenths, which leaves room in 16 bits for a sum of 135.
 using Levels = std::array<int16_t, kViewSize>;
 constexpr int kLevelsPerStrength = 16;
 
 // A cell without even noise is overexposed. It may hide anything, so it speaks neither for nor against.
-Cover visible_cells(const View& view, Cover cover) {
+Mask visible_cells(const View& view, Mask mask) {
   for (int cell = 0; cell < kCells; ++cell) {
     uint64_t strengths = 0;
     std::memcpy(&strengths, &view[static_cast<size_t>(cell) * kDirections], kDirections);
     // The top byte of this product is the sum of the eight.
     const uint64_t sum = strengths * 0x0101010101010101 >> 56;
-    cover[cell] = sum > kDirections && cover[cell];
+    mask[cell] = sum > kDirections && mask[cell];
   }
-  return cover;
+  return mask;
 }
 
-void clear_hidden(Levels& values, const Cover& visible) {
+void clear_hidden(Levels& values, const Mask& visible) {
   for (int cell = 0; cell < kCells; ++cell) {
     const auto mask = static_cast<int16_t>(-int{visible[cell]});
     int16_t* own = &values[static_cast<size_t>(cell) * kDirections];
@@ -37,7 +51,7 @@ void clear_hidden(Levels& values, const Cover& visible) {
   }
 }
 
-Levels less_mean(const View& view, const Cover& visible, const Levels& mean) {
+Levels less_mean(const View& view, const Mask& visible, const Levels& mean) {
   Levels rest;
   for (int i = 0; i < kViewSize; ++i) rest[i] = static_cast<int16_t>(view[i] * kLevelsPerStrength - mean[i]);
   clear_hidden(rest, visible);
@@ -64,13 +78,50 @@ Levels summed_over_nine(const Levels& values) {
       summed_with_neighbours<kDirections, kColumnSize>(values));
 }
 
-// Takes from each cell 0.6 of the weighted mean of those around it. Broad patches, such as a cluttered
-// side and a bare one, recur all over a building; the detail within them does not.
-Levels detail_of(const Levels& values) {
-  constexpr int16_t kDivisor = 9 * 9 * 10 / 6;
+// In 16 bits, as the high half of a product, which every processor has a vector instruction for.
+int16_t share_of(int value, float share) {
+  return static_cast<int16_t>(static_cast<int16_t>(value) * static_cast<int16_t>(share * 65536) >> 16);
+}
+
+Levels centre_surround(const Levels& values) {
   Levels detail = summed_over_nine(summed_over_nine(values));
-  for (int i = 0; i < kViewSize; ++i) detail[i] = static_cast<int16_t>(values[i] - detail[i] / kDivisor);
+  for (int i = 0; i < kViewSize; ++i)
+    detail[i] = static_cast<int16_t>(values[i] - share_of(detail[i], kSurroundShare / (9 * 9)));
   return detail;
+}
+
+Levels with_opposites(const Levels& values) {
+  Levels mixed;
+  for (int cell = 0; cell < kViewSize; cell += kDirections) {
+#pragma GCC unroll 8
+    for (int i = 0; i < kDirections; ++i) {
+      const int16_t opposite = values[cell + (i + kDirections / 2) % kDirections];
+      mixed[cell + i] = static_cast<int16_t>(values[cell + i] + share_of(opposite, kOppositeShare));
+    }
+  }
+  return mixed;
+}
+
+Levels end_stopped(const Levels& values) {
+  // Columns and rows along the edge of each gradient. Opposite gradients have the same.
+  constexpr std::array<std::array<int, 2>, kDirections / 2> kAlong = {{{0, 1}, {1, -1}, {1, 0}, {1, 1}}};
+  Levels stopped;
+  for (int column = 0; column < kColumns; ++column) {
+    const std::array columns = {std::max(column - 1, 0), column, std::min(column + 1, kColumns - 1)};
+    for (int row = 0; row < kRows; ++row) {
+      const std::array rows = {std::max(row - 1, 0), row, std::min(row + 1, kRows - 1)};
+#pragma GCC unroll 8
+      for (int i = 0; i < kDirections; ++i) {
+        const auto [across, down] = kAlong[i % kAlong.size()];
+        const auto at = [&](int step) {
+          return columns[1 + step * across] * kColumnSize + rows[1 + step * down] * kDirections + i;
+        };
+        stopped[at(0)] =
+            static_cast<int16_t>(values[at(0)] - share_of(values[at(-1)] + values[at(1)], kEndStopShare));
+      }
+    }
+  }
+  return stopped;
 }
 
 // Factors that even out the cells in part, and give the whole the length of a pattern.
@@ -101,29 +152,8 @@ int8_t narrowed(int16_t value) {
   return static_cast<int8_t>(std::clamp<int16_t>(value, -INT8_MAX, INT8_MAX));
 }
 
-}  // namespace
-
-float visible_share(const Descriptor& frame) {
-  const Cover& cover = frame.cover(kOwnView);
-  return static_cast<float>(std::ranges::count(visible_cells(frame.view(kOwnView), cover), true)) /
-         static_cast<float>(std::ranges::count(cover, true));
-}
-
-Background::Background(std::span<const View> sample) {
-  std::array<float, kViewSize> mean{};
-  for (const View& view : sample) {
-    for (int i = 0; i < kViewSize; ++i)
-      mean[i] += static_cast<float>(view[i]) / static_cast<float>(sample.size());
-  }
-  const float level = std::accumulate(mean.begin(), mean.end(), 0.0F) / kViewSize;
-  for (int i = 0; i < kViewSize; ++i)
-    mean_[i] = rounded(kLevelsPerStrength * std::lerp(level, mean[i], kShareRemoved));
-}
-
-Pattern Background::pattern(const Descriptor& frame, int view) const {
-  const View strengths = frame.view(view);
-  const Cover visible = visible_cells(strengths, frame.cover(view));
-  Levels detail = detail_of(less_mean(strengths, visible, mean_));
+Pattern pattern_of(const Levels& values, const Mask& visible) {
+  Levels detail = end_stopped(with_opposites(centre_surround(values)));
   clear_hidden(detail, visible);
   const std::array<float, kCells> scales = cell_scales(detail);
   for (int cell = 0; cell < kCells; ++cell) {
@@ -145,10 +175,91 @@ Pattern Background::pattern(const Descriptor& frame, int view) const {
   return sliced;
 }
 
-Outline Background::outline(const Descriptor& frame, int view) const {
+// The cells move round the middle, read bilinearly, and the gradients turn with them.
+Levels rolled(const Levels& values, float radians) {
+  constexpr Point kMiddle{(kColumns - 1) / 2.0, (kRows - 1) / 2.0};
+  const float turned = std::abs(radians) * kDirections / (2 * std::numbers::pi_v<float>);
+  const int neighbour = radians > 0 ? kDirections - 1 : 1;
+  const auto between = [](float from, float to, float share) { return from + (to - from) * share; };
+  Levels result;
+  for (int cell = 0; cell < kCells; ++cell) {
+    const auto [column, row] = std::div(cell, kRows);
+    const Point from{column + radians * (row - kMiddle.y), row - radians * (column - kMiddle.x)};
+    const auto x = static_cast<float>(std::clamp(from.x, 0.0, kColumns - 1.001));
+    const auto y = static_cast<float>(std::clamp(from.y, 0.0, kRows - 1.001));
+    const int16_t* left = &values[static_cast<int>(x) * kColumnSize + static_cast<int>(y) * kDirections];
+    const int16_t* right = left + kColumnSize;
+    const float across = x - std::trunc(x);
+    const float down = y - std::trunc(y);
+    std::array<float, size_t{2} * kDirections> twice;  // so that the neighbours lie in a row too
+    for (int i = 0; i < kDirections; ++i) {
+      twice[i] = twice[i + kDirections] = between(between(left[i], left[i + kDirections], down),
+                                                  between(right[i], right[i + kDirections], down), across);
+    }
+    for (int i = 0; i < kDirections; ++i)
+      result[cell * kDirections + i] = rounded(between(twice[i], twice[i + neighbour], turned));
+  }
+  return result;
+}
+
+Levels levels_of(const View& view) {
+  Levels levels;
+  for (int i = 0; i < kViewSize; ++i) levels[i] = static_cast<int16_t>(view[i] * kLevelsPerStrength);
+  return levels;
+}
+
+// With nothing taken out but its own mean level.
+Pattern whole_pattern(Levels values, const Mask& visible) {
+  clear_hidden(values, visible);
+  const auto count = static_cast<int>(std::ranges::count(visible, true)) * kDirections;
+  const int level = std::reduce(values.begin(), values.end(), 0) / std::max(1, count);
+  for (int16_t& value : values) value = static_cast<int16_t>(value - level);
+  clear_hidden(values, visible);
+  return pattern_of(values, visible);
+}
+
+}  // namespace
+
+float correlation(const Pattern& one, const Pattern& other) {
+  return static_cast<float>(std::inner_product(one.begin(), one.end(), other.begin(), 0)) / kUnitProduct;
+}
+
+Background::Background(std::span<const View> sample, Lens lens) : lens_(lens) {
+  std::array<float, kViewSize> mean{};
+  for (const View& view : sample) {
+    for (int i = 0; i < kViewSize; ++i)
+      mean[i] += static_cast<float>(view[i]) / static_cast<float>(sample.size());
+  }
+  const float level = std::accumulate(mean.begin(), mean.end(), 0.0F) / kViewSize;
+  for (int i = 0; i < kViewSize; ++i)
+    mean_[i] = rounded(kLevelsPerStrength * std::lerp(level, mean[i], kShareRemoved));
+  mean_pattern_ = whole_pattern(mean_, mask_of(lens, kOwnView));
+}
+
+float Background::visible_share(const Descriptor& frame) const {
+  const Mask& mask = mask_of(lens_, kOwnView);
+  return static_cast<float>(std::ranges::count(visible_cells(frame.view(kOwnView), mask), true)) /
+         static_cast<float>(std::ranges::count(mask, true));
+}
+
+Pattern Background::pattern(const Descriptor& frame, int view, float roll) const {
   const View strengths = frame.view(view);
-  const Levels rest = less_mean(strengths, visible_cells(strengths, frame.cover(view)), mean_);
-  std::array<int16_t, kOutlineSize> pooled{};
+  const Mask visible = visible_cells(strengths, mask_of(lens_, view));
+  const Levels rest = less_mean(strengths, visible, mean_);
+  return pattern_of(roll == 0 ? rest : rolled(rest, roll), visible);
+}
+
+float Background::resemblance(const Descriptor& frame, int view) const {
+  const View strengths = frame.view(view);
+  const Mask visible = visible_cells(strengths, mask_of(lens_, view));
+  return correlation(whole_pattern(levels_of(strengths), visible), mean_pattern_);
+}
+
+Thumbnail Background::thumbnail(const Descriptor& frame, int view) const {
+  const View strengths = frame.view(view);
+  const Mask& mask = mask_of(lens_, frame.has_sidesteps() ? view : kOwnView);
+  const Levels rest = with_opposites(less_mean(strengths, visible_cells(strengths, mask), mean_));
+  std::array<int16_t, kThumbnailSize> pooled{};
   for (int column = 0; column < kColumns; ++column) {
     for (int row = 0; row < kRows; ++row) {
       const int cell = column / kPooledColumns * (kRows / kPooledRows) + row / kPooledRows;
@@ -160,11 +271,11 @@ Outline Background::outline(const Descriptor& frame, int view) const {
   }
   const auto squares =
       static_cast<float>(std::inner_product(pooled.begin(), pooled.end(), pooled.begin(), 1));
-  const float scale = kOutlineLength / std::sqrt(squares);
-  Outline outline;
-  for (int i = 0; i < kOutlineSize; ++i)
-    outline[i] = narrowed(rounded(static_cast<float>(pooled[i]) * scale));
-  return outline;
+  const float scale = kThumbnailLength / std::sqrt(squares);
+  Thumbnail thumbnail;
+  for (int i = 0; i < kThumbnailSize; ++i)
+    thumbnail[i] = narrowed(rounded(static_cast<float>(pooled[i]) * scale));
+  return thumbnail;
 }
 
 }  // namespace errand::vision

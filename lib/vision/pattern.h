@@ -5,7 +5,8 @@
 
 #include "lib/vision/descriptor.h"
 
-// Views as they are compared: less what all of a route has in common, and of one length.
+// Views as they are compared: less what all of a route has in common, whitened by a centre-surround and an
+// end-stopping filter, and of one length.
 namespace errand::vision {
 
 // A pattern is compared in blocks of cells, each of which may shift on its own.
@@ -24,27 +25,37 @@ constexpr int pattern_index(int column, int row, int direction) {
 }
 
 constexpr float kPatternLength = 512;
+constexpr float kUnitProduct = kPatternLength * kPatternLength;
 using Pattern = std::array<int8_t, kViewSize>;
 
 // An eighth of a pattern, for the first look over many frames. It is short enough for the product of
 // two to fit 16 bits, rounding included.
-constexpr int kOutlineSize = kViewSize / 8;
-constexpr float kOutlineLength = 172;
-using Outline = std::array<int8_t, kOutlineSize>;
+constexpr int kThumbnailSize = kViewSize / 8;
+constexpr float kThumbnailLength = 172;
+using Thumbnail = std::array<int8_t, kThumbnailSize>;
 
-// Of the cells that show the scene, the share that are not overexposed.
-float visible_share(const Descriptor& frame);
+// From -1 to 1, with nothing shifted.
+float correlation(const Pattern& one, const Pattern& other);
 
-// What a route shows everywhere: the lines of its corridors, and parts of the robot.
+// What a route shows everywhere: the lines of its corridors, parts of the robot, and the rim of its lens.
+// Frames are taken to have the route's lens, whatever was guessed for each.
 class Background {
  public:
-  explicit Background(std::span<const View> sample);
+  Background(std::span<const View> sample, Lens lens);
 
-  Pattern pattern(const Descriptor& frame, int view) const;
-  Outline outline(const Descriptor& frame, int view) const;
+  // Of the cells that show the scene, the share that are not overexposed.
+  float visible_share(const Descriptor& frame) const;
+  // `roll` turns the view about its middle, by a small angle in radians.
+  Pattern pattern(const Descriptor& frame, int view, float roll = 0) const;
+  Thumbnail thumbnail(const Descriptor& frame, int view) const;
+  // The correlation of a view with the background. It is high in a corridor of the route's style, under
+  // the route's light and on its line, whether or not the place was taught.
+  float resemblance(const Descriptor& frame, int view) const;
 
  private:
+  Lens lens_;
   std::array<int16_t, kViewSize> mean_{};
+  Pattern mean_pattern_{};
 };
 
 }  // namespace errand::vision

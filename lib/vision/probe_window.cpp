@@ -12,8 +12,7 @@ void ProbeWindow::move_to(std::span<const Descriptor> window, const Appearance& 
     if (window[i].featureless()) continue;
     const Bytes bytes = window[i].bytes();
     const auto same = std::ranges::find_if(earlier, [bytes](const std::unique_ptr<SeenFrame>& frame) {
-      return frame &&
-             std::equal(bytes.begin(), bytes.end(), frame->descriptor.begin(), frame->descriptor.end());
+      return frame && std::ranges::equal(bytes, frame->probe.descriptor());
     });
     frames_[i] =
         same != earlier.end() ? std::move(*same) : std::make_unique<SeenFrame>(window[i], route.background());
@@ -28,9 +27,21 @@ float ProbeWindow::similarity(size_t index, const Appearance& route, int taught_
   return known.similarity;
 }
 
+double ProbeWindow::independent_frames() const {
+  double count = 0;
+  const Pattern* before = nullptr;
+  for (const auto& frame : frames_) {
+    if (!frame) continue;
+    const Pattern& pattern = frame->probe.own_pattern();
+    count += before != nullptr ? 1 - std::clamp(correlation(pattern, *before), 0.0F, 1.0F) : 1;
+    before = &pattern;
+  }
+  return count;
+}
+
 size_t ProbeWindow::bytes() const {
   size_t sum = sizeof(*this);
-  for (const auto& frame : frames_) sum += frame ? sizeof(SeenFrame) + frame->descriptor.size() : 0;
+  for (const auto& frame : frames_) sum += frame ? sizeof(frame->known) + frame->probe.bytes() : 0;
   return sum;
 }
 

@@ -18,6 +18,9 @@ class ProbeWindow {
   size_t size() const { return frames_.size(); }
   bool featureless(size_t index) const { return frames_[index] == nullptr; }
   float similarity(size_t index, const Appearance& route, int taught_frame);
+  float look_alike_margin(size_t index) const { return frames_[index]->probe.look_alike_margin(); }
+  // How many unrelated frames the window is worth: each counts by how much it differs from the one before.
+  double independent_frames() const;
   size_t bytes() const;
 
  private:
@@ -26,11 +29,9 @@ class ProbeWindow {
     float similarity = 0;
   };
   struct SeenFrame {
-    SeenFrame(const Descriptor& seen, const Background& background)
-        : probe(seen, background), descriptor(seen.bytes().begin(), seen.bytes().end()) {}
+    SeenFrame(const Descriptor& seen, const Background& background) : probe(seen, background) {}
 
     Probe probe;
-    std::vector<uint8_t> descriptor;
     std::array<Known, 128> known;  // at the taught frame's number modulo their count
   };
 

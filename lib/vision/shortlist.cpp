@@ -9,12 +9,17 @@
 namespace errand::vision {
 namespace {
 
+// Places. Comparing these in full costs about as much as the coarse pass over 10 km.
 constexpr size_t kShortlistLength = 16;
+constexpr size_t kLeastShortlistLength = 4;
+// Frames of the window. Each costs a pass over all thumbnails, and neighbours say much the same.
 constexpr size_t kMostSamples = 4;
 // Older frames say too little about where the window ends.
 constexpr size_t kRecentFrames = 10;
+// As multiples of the expected speed. Thumbnails change slowly, so few will do.
 constexpr std::array kRoughSpeeds = {0.0, 0.7, 1.0, 1.4};
-// In blurs: places that compete for the shortlist lie this far apart, and each is widened by as much.
+// In correlation lengths: places that compete for the shortlist lie this far apart, and each is widened by as
+// much.
 constexpr int kPlaceLength = 3;
 
 struct Sample {
@@ -22,7 +27,7 @@ struct Sample {
   const Descriptor* frame;
 };
 
-struct Nominee {
+struct Candidate {
   int fit;
   size_t stretch;
   int frame;
@@ -41,11 +46,11 @@ std::vector<Sample> sample_window(std::span<const Descriptor> window) {
   return samples;
 }
 
-OutlineViews outlines_of(const Sample& sample, const Background& background) {
-  OutlineViews views{};
+ThumbnailViews thumbnails_of(const Sample& sample, const Background& background) {
+  ThumbnailViews views{};
   for (int view = 0; view < kViews; ++view) {
-    const Outline outline = background.outline(*sample.frame, view);
-    for (int i = 0; i < kOutlineSize; ++i) views[i][view] = int16_t{outline[i]};
+    const Thumbnail thumbnail = background.thumbnail(*sample.frame, view);
+    for (int i = 0; i < kThumbnailSize; ++i) views[i][view] = int16_t{thumbnail[i]};
   }
   return views;
 }
@@ -57,19 +62,19 @@ size_t frames_back(const Sample& sample, double speed, const Stretch& stretch) {
 
 // For each frame, the greatest sum of the samples' fits along a steady drive that ends there.
 std::vector<int> fit_drives(const std::vector<Sample>& samples, const Stretch& stretch) {
-  const std::span<const OutlineBlock> blocks = stretch.route->outlines();
-  std::vector<OutlineViews> views;
+  const std::span<const ThumbnailBlock> blocks = stretch.route->thumbnails();
+  std::vector<ThumbnailViews> views;
   views.reserve(samples.size());
-  for (const Sample& sample : samples) views.push_back(outlines_of(sample, stretch.route->background()));
+  for (const Sample& sample : samples) views.push_back(thumbnails_of(sample, stretch.route->background()));
   // Zeros stand for the frames before the route's first.
   const size_t lead = frames_back(samples.back(), kRoughSpeeds.back(), stretch);
   std::vector fits(samples.size(), std::vector<int16_t>(lead + blocks.size() * kBlockFrames));
   std::vector<int> drives;
   drives.reserve(blocks.size() * kBlockFrames);
-  for (const OutlineBlock& block : blocks) {
+  for (const ThumbnailBlock& block : blocks) {
     poll_cancel();
     const size_t first = lead + drives.size();
-    for (size_t i = 0; i < samples.size(); ++i) multiply_outlines(block, views[i], &fits[i][first]);
+    for (size_t i = 0; i < samples.size(); ++i) multiply_thumbnails(block, views[i], &fits[i][first]);
     std::array<int, kBlockFrames> best{};
     best.fill(INT_MIN);
     for (const double speed : kRoughSpeeds) {
@@ -85,38 +90,40 @@ std::vector<int> fit_drives(const std::vector<Sample>& samples, const Stretch& s
   return drives;
 }
 
-std::vector<Nominee> nominate(const std::vector<Sample>& samples, std::span<const Stretch> stretches) {
-  std::vector<Nominee> nominees;
+std::vector<Candidate> best_candidates(const std::vector<Sample>& samples,
+                                       std::span<const Stretch> stretches) {
+  std::vector<Candidate> candidates;
   for (size_t i = 0; i < stretches.size(); ++i) {
     const std::vector<int> fits = fit_drives(samples, stretches[i]);
-    const int length = kPlaceLength * stretches[i].route->blur();
+    const int length = kPlaceLength * stretches[i].route->correlation_length();
     for (int first = stretches[i].first; first <= stretches[i].last; first += length) {
       const auto top = std::max_element(fits.begin() + first,
                                         fits.begin() + std::min(first + length, stretches[i].last + 1));
-      nominees.push_back({*top, i, static_cast<int>(top - fits.begin())});
+      candidates.push_back({*top, i, static_cast<int>(top - fits.begin())});
     }
   }
-  const auto kept = nominees.begin() + static_cast<ptrdiff_t>(std::min(kShortlistLength, nominees.size()));
-  std::ranges::partial_sort(nominees, kept, std::greater(), &Nominee::fit);
-  nominees.erase(kept, nominees.end());
-  // Beside a clear favourite, a poor fit cannot matter.
-  const int least = nominees.front().fit - std::abs(nominees.front().fit) / 2;
-  std::erase_if(nominees, [least](const Nominee& nominee) { return nominee.fit < least; });
-  return nominees;
+  const auto kept =
+      candidates.begin() + static_cast<ptrdiff_t>(std::min(kShortlistLength, candidates.size()));
+  std::ranges::partial_sort(candidates, kept, std::greater(), &Candidate::fit);
+  candidates.erase(kept, candidates.end());
+  // Beside a clear favourite, a poor fit cannot win. The first few stay, to show what a runner-up scores.
+  const int least = candidates.front().fit - std::abs(candidates.front().fit) / 2;
+  while (candidates.size() > kLeastShortlistLength && candidates.back().fit < least) candidates.pop_back();
+  return candidates;
 }
 
 }  // namespace
 
 std::vector<Stretch> shortlist(std::span<const Descriptor> window, std::span<const Stretch> stretches) {
-  std::vector<Nominee> nominees = nominate(sample_window(window), stretches);
-  std::ranges::sort(nominees, {},
-                    [](const Nominee& nominee) { return std::pair(nominee.stretch, nominee.frame); });
+  std::vector<Candidate> candidates = best_candidates(sample_window(window), stretches);
+  std::ranges::sort(candidates, {},
+                    [](const Candidate& candidate) { return std::pair(candidate.stretch, candidate.frame); });
   std::vector<Stretch> listed;
-  for (const Nominee& nominee : nominees) {
-    Stretch around = stretches[nominee.stretch];
-    const int margin = kPlaceLength * around.route->blur();
-    around.first = std::max(around.first, nominee.frame - margin);
-    around.last = std::min(around.last, nominee.frame + margin);
+  for (const Candidate& candidate : candidates) {
+    Stretch around = stretches[candidate.stretch];
+    const int margin = kPlaceLength * around.route->correlation_length();
+    around.first = std::max(around.first, candidate.frame - margin);
+    around.last = std::min(around.last, candidate.frame + margin);
     if (!listed.empty() && listed.back().route == around.route && listed.back().last + 1 >= around.first) {
       listed.back().last = around.last;
     } else {

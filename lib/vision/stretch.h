@@ -21,4 +21,8 @@ struct Stretch {
   int size() const { return last - first + 1; }
 };
 
+// Whether two frames are no more than `widths` places apart. Routes that share a corridor, and a route that
+// passes twice, have frames that are one place.
+bool same_place(const Stretch& one, int frame, const Stretch& another, int other_frame, int widths = 1);
+
 }  // namespace errand::vision

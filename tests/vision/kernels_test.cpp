@@ -41,16 +41,15 @@ int block_product(const Pattern& taught, const WidePattern& seen, int left, int 
   return product;
 }
 
-int plain_fit(const Pattern& taught, const WidePattern& seen, const Freedom& freedom, int turn) {
-  int sum = -std::abs(turn) * freedom.turn_cost;
+int plain_fit(const Pattern& taught, const WidePattern& seen, int shift_cost, int turn, int tilt) {
+  int sum = 0;
   for (int left = 0; left < kColumns; left += kBlockColumns) {
     for (int top = 0; top < kRows; top += kBlockRows) {
       int best = INT_MIN;
       for (const int across : {-1, 0, 1}) {
         for (const int down : {-1, 0, 1}) {
-          if (down != 0 && !freedom.upright) continue;
           best = std::max(best, block_product(taught, seen, left, top, turn + across, down) -
-                                    (std::abs(across) + std::abs(down)) * freedom.shift_cost);
+                                    (std::abs(across) + std::abs(down - tilt)) * shift_cost);
         }
       }
       sum += best;
@@ -65,27 +64,30 @@ TEST_P(Kernels, FitBlocksAsPlainLoopsDo) {
     WidePattern seen;
     fill(taught, INT8_MAX);
     fill(seen, INT8_MAX);
-    const Freedom freedom{5000, 2000, trial % 2 == 0};
+    const int shift_cost = 4000 * trial;
     SpreadPattern spread;
     spread_pattern(taught, spread);
-    EXPECT_EQ(fit_blocks(spread, seen, freedom),
-              std::max({plain_fit(taught, seen, freedom, -1), plain_fit(taught, seen, freedom, 0),
-                        plain_fit(taught, seen, freedom, 1)}));
+    int best = INT_MIN;
+    for (const int turn : {-1, 0, 1}) {
+      for (const int tilt : {-1, 0, 1})
+        best = std::max(best, plain_fit(taught, seen, shift_cost, turn, tilt));
+    }
+    EXPECT_EQ(fit_blocks(spread, seen, shift_cost), best);
   }
 }
 
-TEST_P(Kernels, MultiplyOutlinesAsPlainLoopsDo) {
-  OutlineBlock block;
-  OutlineViews views;
+TEST_P(Kernels, MultiplyThumbnailsAsPlainLoopsDo) {
+  ThumbnailBlock block;
+  ThumbnailViews views;
   for (auto& element : block) fill(element, 20);
   for (auto& element : views) fill(element, 20);
   std::array<int16_t, kBlockFrames> best{};
-  multiply_outlines(block, views, best.data());
+  multiply_thumbnails(block, views, best.data());
   for (int frame = 0; frame < kBlockFrames; ++frame) {
     int expected = INT_MIN;
     for (int view = 0; view < kViews; ++view) {
       int product = 0;
-      for (int i = 0; i < kOutlineSize; ++i) product += block[i][frame] * views[i][view];
+      for (int i = 0; i < kThumbnailSize; ++i) product += block[i][frame] * views[i][view];
       expected = std::max(expected, product);
     }
     EXPECT_EQ(best[frame], expected);

@@ -8,7 +8,8 @@
 
 #include "drivers/simulator/vision/render.h"
 #include "lib/base/error.h"
-#include "lib/vision/stance.h"
+#include "lib/vision/camera_offset.h"
+#include "lib/vision/edges.h"
 
 namespace errand::vision {
 namespace {
@@ -64,18 +65,22 @@ TEST(Descriptors, RefuseOtherBytes) {
 }
 
 TEST(Descriptors, LeaveOutTheRimAndWhatLiesBeyondTheFrame) {
-  const Picture picture = corridor_view({}, 1);
-  const std::vector<uint8_t> plain = describe(Frame(picture), Lens::plain);
-  EXPECT_EQ(std::ranges::count(Descriptor(plain).cover(kOwnView), true), kCells);
+  EXPECT_EQ(std::ranges::count(mask_of(Lens::plain, kOwnView), true), kCells);
   // A view from further right would need more of the right wall than the frame has.
-  EXPECT_TRUE(Descriptor(plain).cover(kViews - 1)[kRows / 2]);
-  EXPECT_FALSE(Descriptor(plain).cover(kViews - 1)[kCells - kRows / 2]);
+  EXPECT_TRUE(mask_of(Lens::plain, kViews - 1)[kRows / 2]);
+  EXPECT_FALSE(mask_of(Lens::plain, kViews - 1)[kCells - kRows / 2]);
+  EXPECT_FALSE(mask_of(Lens::fisheye, kOwnView).front());
+  EXPECT_TRUE(mask_of(Lens::fisheye, kOwnView)[(kCells + kRows) / 2]);
+}
 
-  const std::vector<uint8_t> fisheye = describe(Frame(picture), Lens::fisheye);
-  const Cover& stored = Descriptor(Descriptor(fisheye).without_sidesteps()).cover(0);
-  EXPECT_EQ(stored, Descriptor(fisheye).cover(kOwnView));
-  EXPECT_FALSE(stored.front());
-  EXPECT_TRUE(stored[(kCells + kRows) / 2]);
+TEST(Appearances, GiveEveryFrameTheLensOfMost) {
+  Camera camera;
+  std::vector<Descriptor> frames = camera.drive({}, 0.1, 5);
+  const Appearance all_plain(frames);
+  const std::vector<uint8_t> mistaken = frames[2].without_sidesteps(Lens::fisheye);
+  frames[2] = Descriptor(mistaken);
+  EXPECT_EQ(Appearance(frames).pattern(2), all_plain.pattern(2));
+  EXPECT_EQ(usual_lens(std::vector{frames[2], frames[2], frames[0]}), Lens::fisheye);
 }
 
 TEST(Matcher, PlacesAWindowFromBesideTheTaughtLineAtAnySpeed) {
@@ -105,6 +110,13 @@ TEST(Matcher, AnswersTheSameWithTheWorkOfEarlierWindows) {
       EXPECT_EQ(std::pair(again.frame, again.confidence), std::pair(fresh.frame, fresh.confidence));
     }
   }
+}
+
+TEST(Matcher, IsSureOfTheLongestWindow) {
+  Camera camera;
+  const Match match = match_on(camera.drive({10, 0, 0}, 0.1, kLongestWindow), 290, 310);
+  EXPECT_EQ(match.frame, 299);
+  EXPECT_GT(match.confidence, 0.9);
 }
 
 TEST(Matcher, TakesFramesThatAreFarApartIfToldSo) {
@@ -158,16 +170,16 @@ TEST(Matcher, IsUnsureBetweenTwinsUnlessTheyLieInOnePlace) {
   EXPECT_GT(confidence(1), 0.95);
 }
 
-TEST(Stances, GiveTheSidestepAndTheTurn) {
+TEST(CameraOffsets, GiveTheSidestepAndTheTurn) {
   Camera camera;
   for (const auto& [left, yaw] :
        {std::pair(-0.3, 0.0), {0.3, 0.0}, {0.0, -0.15}, {0.0, 0.15}, {-0.3, -0.15}}) {
-    Stance mean;
+    CameraOffset mean;
     for (int x = 0; x < 5; ++x) {
-      const Stance stance = find_stance(camera.take(corridor_view({x * 3.0, left, yaw}, 1)),
-                                        camera.take(corridor_view({x * 3.0, 0, 0}, 1)));
-      mean.sidestep += stance.sidestep / 5;
-      mean.turn += stance.turn / 5;
+      const CameraOffset offset = find_offset(camera.take(corridor_view({x * 3.0, left, yaw}, 1)),
+                                              camera.take(corridor_view({x * 3.0, 0, 0}, 1)));
+      mean.sidestep += offset.sidestep / 5;
+      mean.turn += offset.turn / 5;
     }
     EXPECT_NEAR(mean.sidestep, left, 0.1) << yaw;
     EXPECT_NEAR(mean.turn * kRenderedFieldOfView, yaw, 0.06) << left;

@@ -1,12 +1,13 @@
 """errand teach and errand localize, on made-up corridors and on real footage."""
 import io
 import struct
+from pathlib import Path
 
 import numpy as np
 import pytest
 from PIL import Image
 
-from footage import Corridor, real_frames, rows_of, save, score, spoilt_drives
+from footage import Corridor, real_frames, rolled, rows_of, save, score, spoilt_drives
 
 STEP = 0.2
 METRES = np.arange(2, 14, STEP)
@@ -59,6 +60,42 @@ def test_real_footage_of_an_untaught_part_gets_no_route(camera):
     camera.teach("hall", real_frames("taught")[:27])
     for window in (5, 10):
         assert {row["route"] for row in rows_of(camera.localize(driven[33:], window))} == {""}
+
+
+def test_real_footage_is_placed_from_the_other_side_and_by_night(camera):
+    camera.teach("path", real_frames("day_right", "gardens-point"))
+    for walk, target in (("day_left", 0.9), ("night_right", 0.75)):
+        printed = camera.localize(real_frames(walk, "gardens-point"), 10)
+        assert score(printed, "path", range(100), STEP, within=3).right >= target, walk
+        assert score(printed, "path", range(100), STEP, within=8).wrong <= 0.01, walk
+
+
+def test_a_route_taught_by_release_0_1_0_still_matches(db, camera, corridor):
+    """The file holds what that release stored for corridor.drive(METRES[:30]): 770 bytes a frame."""
+    stored = Path(__file__).with_name("descriptors_0.1.0.bin").read_bytes()
+    db.rows("""INSERT INTO errand.route_frame (route_id, position, descriptor)
+               SELECT %s, n * %s, substr(%s, 1 + 770 * n, 770) FROM generate_series(0, 29) n""",
+            db.value("SELECT errand.begin_route('old')"), STEP, stored)
+    assert camera.score("old", corridor.drive(METRES[:30], left=0.2, sway=0.1), 10).right == 1
+
+
+def test_a_rolled_camera_is_placed(camera, corridor, taught):
+    camera.teach("east", taught)
+    for degrees in (-10, 5):
+        assert camera.score("east", rolled(corridor.drive(METRES[:25], left=0.2), degrees), 10).right == 1, degrees
+
+
+def test_a_corridor_with_the_same_doors_and_lamps_gets_no_route(camera, taught):
+    camera.teach("east", taught)
+    assert {row["route"] for row in rows_of(camera.localize(Corridor(2, 30).drive(METRES), 10))} == {""}
+
+
+def test_a_route_has_one_lens_though_some_frames_have_dark_corners(db, camera, taught):
+    shaded = taught[3].copy()
+    shaded[:15] = shaded[-15:] = 0
+    assert db.value("SELECT get_byte(errand.describe_frame(%s, 160, 120), 1)", shaded.tobytes()) >= 128
+    camera.teach("east", [*taught[:3], shaded])
+    assert db.column("SELECT DISTINCT get_byte(descriptor, 1) FROM errand.route_frame") == [1]
 
 
 def test_a_swaying_drive_is_placed_from_earlier_frames_alone(camera, corridor, taught):
@@ -220,6 +257,7 @@ def test_bad_footage_is_named_and_leaves_the_route_alone(db, camera, taught, tmp
                           (save([taught[0][:4]], tmp_path / "thin"), "too small")):
         assert cause in db.run("errand", "teach", "east", frames, "--spacing", 1, status=1).stderr
     assert db.rows("SELECT name, frames FROM errand.camera_routes") == [("east", 20)]
+    assert "does not exist" in db.run("errand", "teach", "eats", broken, "--spacing", 1, "--refresh", status=1).stderr
     for flags in (["--window", 0], ["--window", 201], ["--method", "magic"], ["--errors", "e.png"]):
         db.run("errand", "localize", broken, *flags, status=2)
     db.run("errand", "teach", "east", broken, "--spacing", 0, status=2)

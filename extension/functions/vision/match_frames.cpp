@@ -61,8 +61,7 @@ ERRAND_FUNCTION(errand_match_frames) {
   if (call.any_null(1)) return;
   const std::vector<vision::Descriptor> window = window_argument(call[0]);
   const FrameSearch search = search_arguments(call);
-  const std::vector<CameraRoute> routes =
-      call[1].null() ? all_camera_routes() : std::vector{camera_route_named(call[1].text())};
+  const std::vector<CameraRoute> routes = routes_to_search(call[1]);
   std::vector<RouteAppearance> compiled;
   std::vector<vision::Stretch> stretches;
   for (const CameraRoute& route : routes) {

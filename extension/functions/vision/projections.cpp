@@ -1,4 +1,4 @@
-// The paper's method.
+// The projection method of Hashiba, Kikkawa and Suzuki.
 #include <algorithm>
 #include <cmath>
 
@@ -15,8 +15,7 @@ std::vector<vision::Projection> projections_argument(const pg::Call& call) {
 }
 
 std::vector<CameraRoute> routes_with_inset(const pg::Field& name, const pg::Field& inset) {
-  std::vector<CameraRoute> routes =
-      name.null() ? all_camera_routes() : std::vector{camera_route_named(name.text())};
+  std::vector<CameraRoute> routes = routes_to_search(name);
   std::erase_if(routes,
                 [&](const CameraRoute& route) { return !inset.null() && route.inset != inset.real(); });
   return routes;

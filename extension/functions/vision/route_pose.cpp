@@ -2,21 +2,21 @@
 
 #include "functions/vision/stored_routes.h"
 #include "lib/base/error.h"
-#include "lib/vision/stance.h"
+#include "lib/vision/camera_offset.h"
 #include "pg/call.h"
 #include "pg/query.h"
 
 namespace errand::functions {
 namespace {
 
-std::optional<vision::Stance> stance_between(const pg::Field& seen, const pg::Field& taught,
-                                             const CameraRoute& route) {
+std::optional<vision::CameraOffset> offset_between(const pg::Field& seen, const pg::Field& taught,
+                                                   const CameraRoute& route) {
   if (seen.null()) return std::nullopt;
   const vision::Descriptor seen_descriptor(seen.bytes());
   if (taught.null() || seen_descriptor.featureless()) return std::nullopt;
   const vision::Descriptor reference = taught_descriptor(route, taught.bytes());
   if (reference.featureless()) return std::nullopt;
-  return vision::find_stance(seen_descriptor, reference);
+  return vision::find_offset(seen_descriptor, reference);
 }
 
 }  // namespace
@@ -33,17 +33,17 @@ ERRAND_FUNCTION(errand_route_pose) {
   const CameraRoute route = camera_route_named(call[0].text());
   require(std::isfinite(call[1].real()), "the position must be finite");
   for (const pg::Row& frame : nearest_frame.read({route.id, call[1].real()})) {
-    const std::optional<vision::Stance> stance = stance_between(call[2], frame[4], route);
+    const std::optional<vision::CameraOffset> camera = offset_between(call[2], frame[4], route);
     const Pose offset =
-        stance ? Pose{0, stance->sidestep * route.wall_distance, stance->turn * route.field_of_view} : Pose{};
+        camera ? Pose{0, camera->sidestep * route.wall_distance, camera->turn * route.field_of_view} : Pose{};
     const bool laid = !frame[0].null() && !frame[2].null();
     const Pose pose =
         laid ? Pose{frame[2].point().x, frame[2].point().y, frame[3].real()}.to_parent(offset) : Pose{};
     const auto only_if = [](bool known, auto value) { return known ? std::optional(value) : std::nullopt; };
     call.add_row({only_if(laid, frame[0].text_or("")), only_if(laid, pose.x), only_if(laid, pose.y),
-                  only_if(laid, pose.yaw), only_if(stance.has_value(), offset.y),
-                  only_if(stance.has_value(), offset.yaw),
-                  only_if(stance.has_value(), stance.value_or(vision::Stance{}).fit),
+                  only_if(laid, pose.yaw), only_if(camera.has_value(), offset.y),
+                  only_if(camera.has_value(), offset.yaw),
+                  only_if(camera.has_value(), camera.value_or(vision::CameraOffset{}).fit),
                   only_if(laid, frame[1].integer_or(0))});
   }
 }

@@ -16,9 +16,19 @@ namespace {
 using CompiledAppearance = CompiledRoute<vision::Appearance>;
 using CompiledProjections = CompiledRoute<vision::ProjectionArrays>;
 
-CameraRoute camera_route_from(const pg::Row& row) {
-  return {row[0].integer(), row[1].text(), row[2].real(),
-          row[3].real(),    row[4].real(), row[5].integer_or_none()};
+std::vector<CameraRoute> read_routes(const std::optional<std::string>& name) {
+  static const std::string kSelect =
+      "SELECT id, name, inset, field_of_view, wall_distance, floor_id FROM errand.camera_route ";
+  static const std::string kOne = kSelect + "WHERE name = $1";
+  static const std::string kAll = kSelect + "ORDER BY id";
+  static pg::Query one(kOne.c_str());
+  static pg::Query all(kAll.c_str());
+  std::vector<CameraRoute> routes;
+  for (const pg::Row& row : name ? one.read({*name}) : all.read()) {
+    routes.push_back({row[0].integer(), row[1].text(), row[2].real(), row[3].real(), row[4].real(),
+                      row[5].integer_or_none()});
+  }
+  return routes;
 }
 
 RouteAppearance load_appearance(const CameraRoute& route) {
@@ -68,22 +78,15 @@ std::shared_ptr<Compiled> cached_route(const char* kind, const CameraRoute& rout
 }  // namespace
 
 CameraRoute camera_route_named(const std::string& name) {
-  static pg::Query by_name(
-      "SELECT id, name, inset, field_of_view, wall_distance, floor_id FROM errand.camera_route WHERE name = "
-      "$1");
-  if (const pg::Rows rows = by_name.read({name}); !rows.empty()) return camera_route_from(rows[0]);
+  if (const std::vector<CameraRoute> found = read_routes(name); !found.empty()) return found.front();
   std::vector<std::string> names;
-  for (const CameraRoute& route : all_camera_routes()) names.push_back(route.name);
+  for (const CameraRoute& route : read_routes(std::nullopt)) names.push_back(route.name);
   throw Error(Fault::not_found, fmt::format("route \"{}\" does not exist", name),
               names.empty() ? "No route has been taught yet." : suggest_names(name, names));
 }
 
-std::vector<CameraRoute> all_camera_routes() {
-  static pg::Query all(
-      "SELECT id, name, inset, field_of_view, wall_distance, floor_id FROM errand.camera_route ORDER BY id");
-  std::vector<CameraRoute> routes;
-  for (const pg::Row& row : all.read()) routes.push_back(camera_route_from(row));
-  return routes;
+std::vector<CameraRoute> routes_to_search(const pg::Field& name) {
+  return name.null() ? read_routes(std::nullopt) : std::vector{camera_route_named(name.text())};
 }
 
 RouteAppearance appearance_of(const CameraRoute& route) {

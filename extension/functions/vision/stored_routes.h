@@ -9,6 +9,7 @@
 #include "lib/vision/appearance.h"
 #include "lib/vision/probe_window.h"
 #include "lib/vision/projection.h"
+#include "pg/call.h"
 
 namespace errand::functions {
 
@@ -23,7 +24,8 @@ struct CameraRoute {
 };
 
 CameraRoute camera_route_named(const std::string& name);
-std::vector<CameraRoute> all_camera_routes();
+// The route of that name, or all of them for NULL.
+std::vector<CameraRoute> routes_to_search(const pg::Field& name);
 
 // The frames of a route as one method sees them.
 template <typename Form>

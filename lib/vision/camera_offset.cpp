@@ -1,4 +1,4 @@
-#include "lib/vision/stance.h"
+#include "lib/vision/camera_offset.h"
 
 #include <algorithm>
 #include <cmath>
@@ -30,13 +30,13 @@ double correlation(const View& seen, const View& taught, int turn) {
   return spread > 0 ? static_cast<double>(count * products - seen_sum * taught_sum) / spread : 0;
 }
 
-struct Summit {
+struct Vertex {
   double index;
   double height;
 };
 
 // The top of the parabola through the highest value and its neighbours.
-Summit summit_of(std::span<const double> values) {
+Vertex parabolic_peak(std::span<const double> values) {
   const auto top = static_cast<size_t>(std::ranges::max_element(values) - values.begin());
   if (top == 0 || top == values.size() - 1) return {static_cast<double>(top), values[top]};
   const double rise = values[top] - values[top - 1];
@@ -48,7 +48,7 @@ Summit summit_of(std::span<const double> values) {
 }  // namespace
 
 // A turn and a sidestep look much alike, so each view gets its own best turn before the views compete.
-Stance find_stance(const Descriptor& seen, const Descriptor& taught) {
+CameraOffset find_offset(const Descriptor& seen, const Descriptor& taught) {
   const View reference = taught.view(kOwnView);
   std::array<double, kViews> turns{};
   std::array<double, kViews> fits{};
@@ -57,11 +57,11 @@ Stance find_stance(const Descriptor& seen, const Descriptor& taught) {
     std::array<double, kTurns> by_turn{};
     for (int turn = 0; turn < kTurns; ++turn)
       by_turn[turn] = correlation(view, reference, turn - kWidestTurn);
-    const Summit best = summit_of(by_turn);
+    const Vertex best = parabolic_peak(by_turn);
     turns[index] = best.index - kWidestTurn;
     fits[index] = best.height;
   }
-  const Summit best = seen.has_sidesteps() ? summit_of(fits) : Summit{kOwnView, fits[kOwnView]};
+  const Vertex best = seen.has_sidesteps() ? parabolic_peak(fits) : Vertex{kOwnView, fits[kOwnView]};
   const int below = std::min(static_cast<int>(best.index), kViews - 2);
   const double share = best.index - below;
   return {std::lerp(kSidesteps[below], kSidesteps[below + 1], share),
