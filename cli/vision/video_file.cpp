@@ -13,17 +13,10 @@
 #include "cli/io/file.h"
 #include "cli/io/words.h"
 #include "cli/vision/frame_source.h"
+#include "lib/program/sibling.h"
 
 namespace errand::cli {
 namespace {
-
-// The one that was built or installed with this program, or else the one on PATH.
-std::string decoder_path() {
-  std::error_code unknown;
-  const auto beside =
-      std::filesystem::read_symlink("/proc/self/exe", unknown).replace_filename("errand-video");
-  return std::filesystem::exists(beside) ? beside.string() : "errand-video";
-}
 
 // Reads what errand-video prints.
 class VideoFile : public FrameSource {
@@ -65,7 +58,7 @@ class VideoFile : public FrameSource {
     posix_spawn_file_actions_t actions;
     posix_spawn_file_actions_init(&actions);
     posix_spawn_file_actions_adddup2(&actions, ends[1], STDOUT_FILENO);
-    std::string program = decoder_path();
+    std::string program = errand::program::sibling_program("errand-video");
     std::string file = std::filesystem::absolute(path_);
     const std::array<char*, 3> words = {program.data(), file.data(), nullptr};
     const int failure = posix_spawnp(&decoder_, program.c_str(), &actions, nullptr, words.data(), environ);
