@@ -11,10 +11,10 @@ namespace {
 // share.
 constexpr double kLatticeSpacing = 0.3;
 constexpr double kLaneSpacing = 0.4;
-// A lattice point with less room than this is moved, within its own square, to where it has.
+// A lattice point with less room than this is moved to where it has, so that there are nodes along each wall.
 constexpr double kWantedGap = 0.1;
 constexpr double kShiftStep = 0.06;
-constexpr int kMostShiftSteps = 2;
+constexpr int kMostShiftSteps = 4;
 // Beyond this gap a wall makes a step no dearer; with none, a step costs twice its length.
 constexpr double kAmpleGap = 0.35;
 // The share that a step costs more when it leaves an oncoming robot no room on the left.
@@ -82,7 +82,7 @@ void Roadmap::add_lanes(const Source& source) {
   const world::FloorLayout& layout = *source.graph.layout();
   std::unordered_map<Id, Index> waypoints;
   const auto add = [&](Point at) {
-    nodes_.push_back({.at = at, .has_edges = true});
+    nodes_.push_back({.at = at, .unshifted = at, .has_edges = true});
     return static_cast<Index>(nodes_.size() - 1);
   };
   const auto waypoint = [&](Id place) {
@@ -123,7 +123,7 @@ void Roadmap::add_lanes(const Source& source) {
 }
 
 Roadmap::Node Roadmap::node_at(const Source& source, Point point) const {
-  Node node{point};
+  Node node{point, point};
   if (is_of_lanes_) return node;
   grid::PathPlanner& planner = source.map->planner();
   const grid::Frame& frame = planner.frame();
@@ -156,11 +156,13 @@ Roadmap::Index Roadmap::lattice_node(const Source& source, int x, int y) {
   const Point regular{(x + 0.5) * kLatticeSpacing, (y + 0.5) * kLatticeSpacing};
   Point best = origin.to_parent(regular);
   double best_score = gap_at(source, best, best, kWantedGap);
-  if (best_score < -kLatticeSpacing / 2) return kNone;
+  if (best_score + kMostShiftSteps * kShiftStep < kLeastGap) return kNone;
   constexpr double kShiftWeight = 0.1;
-  for (int dy = -kMostShiftSteps; dy <= kMostShiftSteps && best_score < kWantedGap - 1e-9; ++dy) {
-    for (int dx = -kMostShiftSteps; dx <= kMostShiftSteps; ++dx) {
-      const Point shift{dx * kShiftStep, dy * kShiftStep};
+  for (int steps = 1; steps <= kMostShiftSteps && best_score < kWantedGap - kShiftWeight * steps * kShiftStep;
+       ++steps) {
+    for (int direction = 0; direction < 8; ++direction) {
+      const double angle = direction * std::numbers::pi / 4;
+      const Point shift = Point{std::cos(angle), std::sin(angle)} * (steps * kShiftStep);
       const Point tried = origin.to_parent(regular + shift);
       const double score = gap_at(source, tried, tried, kWantedGap) - kShiftWeight * norm(shift);
       if (score > best_score) best = tried;
@@ -169,18 +171,19 @@ Roadmap::Index Roadmap::lattice_node(const Source& source, int x, int y) {
   }
   if (!keeps_gap(source, best, best, kLeastGap)) return kNone;
   nodes_.push_back(node_at(source, best));
+  nodes_.back().unshifted = origin.to_parent(regular);
   return known->second = static_cast<Index>(nodes_.size() - 1);
 }
 
-std::vector<Roadmap::Index> Roadmap::nodes_around(const Source& source, Point point) {
+std::vector<Roadmap::Index> Roadmap::nodes_around(const Source& source, const Node& centre) {
   std::vector<Index> around;
   const grid::Frame& frame = source.map->planner().frame();
-  if (!frame.cell_at(point)) return around;
-  const grid::Cell square = grid::cell_of(frame.origin.to_local(point) * (1 / kLatticeSpacing));
+  if (!frame.cell_at(centre.at)) return around;
+  const grid::Cell square = grid::cell_of(frame.origin.to_local(centre.unshifted) * (1 / kLatticeSpacing));
   for (int y = square.y - 1; y <= square.y + 1; ++y) {
     for (int x = square.x - 1; x <= square.x + 1; ++x) {
       const Index index = lattice_node(source, x, y);
-      if (index != kNone && distance(nodes_[index].at, point) <= kLongestStep) around.push_back(index);
+      if (index != kNone && distance(nodes_[index].at, centre.at) <= kLongestStep) around.push_back(index);
     }
   }
   return around;
@@ -191,7 +194,7 @@ const std::vector<Roadmap::Edge>& Roadmap::edges(const Source& source, Index ind
   if (from.has_edges) return from.edges;
   poll_cancel();
   std::vector<Edge> found;
-  for (const Index other : nodes_around(source, from.at)) {
+  for (const Index other : nodes_around(source, from)) {
     const Node& to = nodes_[other];
     const bool surely_fits = std::min(from.gap, to.gap) >= kLongestStep / 2 + kLeastGap;
     if (other != index && (surely_fits || keeps_gap(source, from.at, to.at, kLeastGap)))

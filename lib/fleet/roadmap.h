@@ -34,6 +34,8 @@ class Roadmap {
 
   struct Node {
     Point at;
+    // Its place in the lattice, which says who its neighbours are.
+    Point unshifted;
     Id area = 0;
     // Metres between the robot's side and the nearest obstacle, as far as that matters.
     float gap = 0;
@@ -50,8 +52,8 @@ class Roadmap {
   bool is_of_lanes() const { return is_of_lanes_; }
   const Node& node(Index index) const { return nodes_[index]; }
   const std::vector<Edge>& edges(const Source& source, Index index);
-  // The nodes that one step from this point could lead to.
-  std::vector<Index> nodes_around(const Source& source, Point point);
+  // The nodes that one step from this one could lead to.
+  std::vector<Index> nodes_around(const Source& source, const Node& centre);
   size_t size() const { return nodes_.size(); }
   // What it costs, in metres of driving, to leave a robot standing there.
   double rest_cost(const Node& node) const;

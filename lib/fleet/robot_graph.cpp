@@ -57,7 +57,7 @@ void RobotGraph::join_lattice(Index index) {
     if (!is_obstructed(there.at) && Roadmap::keeps_gap(source_, own.at, there.at, gap))
       connect(index, other, Roadmap::step_cost(source_, own, there), Roadmap::step_cost(source_, there, own));
   };
-  for (const Roadmap::Index other : roadmap_->nodes_around(source_, own.at)) try_step(2 * other);
+  for (const Roadmap::Index other : roadmap_->nodes_around(source_, own)) try_step(2 * other);
   known_.near(own.at, kLongestStep, [&](Point, Index other) { try_step(other); });
 }
 
