@@ -61,6 +61,7 @@ api::Step Navigator::travel(const api::Trip& trip, std::optional<double> yaw) {
   follower_.stop();
   surroundings_.forget_obstacles();
   approached_lift_.reset();
+  blocks_.clear();
   fruitless_stops_ = false_arrivals_ = refusals_ = 0;
   stalled_.restart();
   progress_mark_ = robot_.position();
@@ -82,10 +83,9 @@ std::vector<api::Step> Navigator::plan(const api::Trip& trip) {
     if (!steps.empty()) return steps;
     if (const std::optional<std::string> why = api::why_not_trip(robot_.caller(), trip))
       throw TaskFailed(*why);
-    // Only obstacles bar the way, and they may be moved.
-    if (!surroundings_.avoids_a_gap())
-      give_up_if_out_of_patience(
-          [&] { return "something that is not on the map blocks the way at " + where(robot_.position()); });
+    // Only obstacles bar the way, and they may be moved. Those further on may have gone when it gets there.
+    if (surroundings_.forget_far_obstacles()) continue;
+    if (!surroundings_.avoids_a_gap()) give_up_if_blocked_here_too_long();
     stand(Rest::at_ease);
     robot_.wait(kFirstRetry);
     surroundings_.forget_obstacles();
@@ -169,10 +169,9 @@ void Navigator::wait_for(const std::vector<api::Id>& blockers, double seconds, R
 
 void Navigator::deal_with_obstacle() {
   const Polyline ahead = follower_.ahead();
-  const std::string here = where(robot_.position());
   if (surroundings_.sense(ahead)) {
-    give_up_if_out_of_patience([&] { return "something that is not on the map blocks the way at " + here; });
-    return robot_.note("detour", "round an obstacle at " + here);
+    give_up_if_blocked_here_too_long();
+    return robot_.note("detour", "round an obstacle at " + where(robot_.position()));
   }
   if (++fruitless_stops_ <= kMostFruitlessStops && robot_.driver_offers("sense")) return;
   // The map may let the robot through by a hair, where its driver does not.
@@ -180,8 +179,18 @@ void Navigator::deal_with_obstacle() {
     if (stalled_.seconds() <= std::min(patience_seconds_, kTryTightGapSeconds)) return;
     throw TaskFailed(fmt::format("the gap at {} is too tight to steer through", where(*gap)));
   }
-  give_up_if_out_of_patience([&] { return "something that is not on the map blocks the way at " + here; });
+  give_up_if_blocked_here_too_long();
   robot_.wait(kFirstRetry);
+}
+
+// Driving to and fro between blocked gaps is no progress, so the time counts from the first stop at a place.
+void Navigator::give_up_if_blocked_here_too_long() {
+  const Point here = robot_.position();
+  const auto first = std::ranges::find_if(
+      blocks_, [&](const Block& block) { return distance(block.at, here) < kProgressMetres; });
+  if (first == blocks_.end()) return blocks_.push_back({here, {}});
+  if (first->since.seconds() > patience_seconds_)
+    throw TaskFailed("something that is not on the map blocks the way at " + where(here));
 }
 
 // True once the car stands open for this robot, and it has not moved since its plan.
@@ -244,6 +253,7 @@ void Navigator::ride(const api::Step& step) {
   doors_.release_all_but_those_at({HUGE_VAL, HUGE_VAL});
   lifts_.ride(step);
   approached_lift_.reset();
+  blocks_.clear();
   stalled_.restart();
   robot_.session().beat();
   api::release_way(robot_.caller(), true);

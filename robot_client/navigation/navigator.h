@@ -36,6 +36,7 @@ class Navigator : public client::Locomotion {
   std::vector<api::Id> book(api::Booking booking);
   void wait_for(const std::vector<api::Id>& blockers, double seconds, client::Rest how);
   void deal_with_obstacle();
+  void give_up_if_blocked_here_too_long();
   void note_progress();
   void give_up_if_out_of_patience(const std::function<std::string()>& why) const;
 
@@ -56,6 +57,11 @@ class Navigator : public client::Locomotion {
   // Where the robot last got on, how long ago, and what has gone wrong since.
   Point progress_mark_;
   program::Stopwatch stalled_;
+  struct Block {
+    Point at;
+    program::Stopwatch since;
+  };
+  std::vector<Block> blocks_;
   int fruitless_stops_ = 0;
   int false_arrivals_ = 0;
   int refusals_ = 0;

@@ -12,6 +12,8 @@ namespace {
 // A sensed point this near to something mapped, or to another robot's body, is that thing.
 constexpr double kExplainedWithin = 0.08;
 constexpr double kOtherRobotWithin = 0.2;
+// The same for a door that will be opened for the robot.
+constexpr double kDoorLeafWithin = 0.15;
 constexpr double kObstacleSpacing = 0.04;
 constexpr double kFarthestObstacle = 5;
 constexpr size_t kMostObstacles = 2000;
@@ -94,6 +96,10 @@ bool Surroundings::sense(const Polyline& ahead) {
   for (const api::OtherRobot& other : api::other_robots(robot_.caller(), floor_.id))
     std::erase_if(
         sensed, [&](Point point) { return distance(other.held, point) < other.radius + kOtherRobotWithin; });
+  for (const api::Door& door : floor_.doors) {
+    if (door.device || robot_.driver_offers("open_door"))
+      std::erase_if(sensed, [&](Point point) { return distance(door.span, point) < kDoorLeafWithin; });
+  }
   const size_t known = obstacles_.size();
   for (const Point point : sensed) {
     if (distance(point, robot_.position()) < kFarthestObstacle && !is_mapped(point, kExplainedWithin) &&
@@ -135,6 +141,12 @@ Polyline Surroundings::obstacles() const {
   all.insert(all.end(), tight_gaps_.end() - std::min<ptrdiff_t>(std::ssize(tight_gaps_), kMostObstacles),
              tight_gaps_.end());
   return all;
+}
+
+bool Surroundings::forget_far_obstacles() {
+  constexpr double kNear = 1.5;
+  return std::erase_if(obstacles_, [&](Point point) { return distance(point, robot_.position()) > kNear; }) >
+         0;
 }
 
 void Surroundings::forget_obstacles() {

@@ -26,6 +26,8 @@ class Surroundings {
 
   // What a plan should keep clear of.
   Polyline obstacles() const;
+  // Says whether there were any.
+  bool forget_far_obstacles();
   void forget_obstacles();
 
  private:
