@@ -48,7 +48,7 @@ void make_scanning_run(Robot& robot, int64_t scans) {
   robot.require_calls("mapping", {"scan", "turn", "advance"});
   if (!robot.whereabouts()) throw Error(Fault::wrong_state, "mapping needs a robot whose start is known");
   const api::Id run = api::start_scan_run(robot.caller(), *robot.whereabouts());
-  Pose odometry = robot.whereabouts()->pose;
+  Pose odometry;
   Polyline visited;
   for (int64_t seq = 1;; ++seq) {
     const mapping::Scan scan = take_scan(robot, odometry);
