@@ -27,19 +27,13 @@ PACED_SHARE = 0.6
 ANY = "random(0, 999)"
 DRIVING = "2 * random(0, 499)"
 IDLE = "2 * random(0, 499) + 1"
-# Where site.sql put robot n, give or take a metre, and some room of that floor.
+# Its floor, and some room there.
 WHEREABOUTS = r"""
-\set level :n / 50
-\set floor 100000 + :level
-\set x :n % 5 * 12 + 3 + random(-100, 100) / 100.0
-\set y :n % 50 / 5 * 6 + 3
-\set behind :y - 0.125
-\set ahead :y + 2
-\set room :level * 100 + random(0, 99)
+\set floor 100000 + :n / 50
+\set room :n / 50 * 100 + random(0, 99)
 """
-AT = "ST_Point(:x, :y)"
-AHEAD = f"ST_MakeLine({AT}, ST_Point(:x, :ahead))"
-BEHIND = f"ST_MakeLine(ST_Point(:x, :behind), {AT})"
+# pgbench remembers nothing, so what a client would know is looked up. That counts against the server.
+OWN = "errand.reservation WHERE robot_id = :n"
 
 
 @dataclass
@@ -54,21 +48,26 @@ class Call:
 
 # One poll at a time hands tasks out, so more connections would only lengthen the queue.
 WHOLE_TASK = Call("request, assign, pick and drop", 4, IDLE, """
-    SELECT errand.request_fetch('Box ' || :n, 'Room ' || :room);
+    SELECT errand.request_fetch('Box ' || :n, 'Room ' || 2 * :n);
     SELECT * FROM errand.claim_task('r' || :n, 1);
     SELECT errand.begin_pick(robot, id, token), errand.record_pick(robot, id, token),
            errand.record_drop(robot, id, token)
     FROM (SELECT 'r' || robot_id AS robot, id, token FROM errand.task
           WHERE state = 'running' AND id >= 1000 FOR NO KEY UPDATE SKIP LOCKED) assigned;""", connections=1)
 CALLS = [
-    Call("report_pose", 0, ANY, f"SELECT errand.report_pose('r' || :n, 'L' || :level, {AT});"),
-    Call("heartbeat, driving", 2000, DRIVING,
-         f"SELECT * FROM errand.heartbeat('r' || :n, 1, :n, 1, :floor, {AT}, 0, {BEHIND}, {AHEAD}, :n);"),
-    Call("heartbeat, idle", 500, IDLE,
-         f"SELECT * FROM errand.heartbeat('r' || :n, 1, NULL, NULL, :floor, {AT});"),
-    Call("poll", 1000, IDLE, "SELECT * FROM errand.claim_task('r' || :n, 1);"),
-    Call("reservation", 64, DRIVING, f"SELECT errand.reserve_way('r' || :n, 1, :floor, {AHEAD}, :n);"),
-    Call("plan", 8, DRIVING, "SELECT * FROM errand.plan_fetch('r' || :n, 'Box ' || :n, 'Room ' || :room);"),
+    Call("plan and book a way", 8, DRIVING, """
+        SELECT errand.book_way('r' || :n, 1, ST_MakeLine(geom ORDER BY seq), 3)
+        FROM errand.plan_goto('r' || :n, 'Room ' || :room);"""),
+    Call("heartbeat, driving", 500, DRIVING, f"""
+        SELECT errand.heartbeat('r' || :n, 1, :n, 1, :floor, ST_StartPoint(held), random(),
+                                CASE WHEN random() < 0.05 THEN held END) FROM {OWN};"""),
+    Call("follow a way for a metre", 400, DRIVING, f"""
+        SELECT errand.follow_way('r' || :n, 1, least(released, reached + 3), edition)
+        FROM errand.way JOIN errand.reservation USING (floor_id, robot_id) WHERE robot_id = :n;"""),
+    Call("heartbeat, idle", 250, IDLE, f"""
+        SELECT errand.heartbeat('r' || :n, 1, NULL, NULL, :floor, ST_StartPoint(held)) FROM {OWN};"""),
+    Call("poll for a task", 250, IDLE, "SELECT * FROM errand.claim_task('r' || :n, 1);"),
+    Call("poll for a spot", 50, IDLE, "SELECT * FROM errand.claim_spot('r' || :n, 1);"),
     WHOLE_TASK,
 ]
 MIX = [call for call in CALLS if call.rate]

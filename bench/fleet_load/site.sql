@@ -16,11 +16,12 @@ SELECT add_link('Lift', 'Room ' || 100 * f + 55, ST_Point(34, 34)) FROM generate
 
 INSERT INTO robot (id, name) SELECT n, 'r' || n FROM generate_series(0, 999) n;
 INSERT INTO object (id, name, place_id, location)
-SELECT n, 'Box ' || n, _place_id('Room ' || 2 * n + 1), ST_Point(n % 5 * 12 + 9, n % 50 / 5 * 6 + 3) FROM generate_series(0, 999) n;
+SELECT n, 'Box ' || n, place_id('Room ' || 2 * n), ST_Point(n % 5 * 12 + 3.3, n % 50 / 5 * 6 + 3) FROM generate_series(0, 999) n;
 SELECT open_session('r' || n, 3600) FROM generate_series(0, 999) n;
 SELECT heartbeat('r' || n, 1, NULL, NULL, 100000 + n / 50, ST_Point(n % 5 * 12 + 3, n % 50 / 5 * 6 + 3))
 FROM generate_series(0, 999) n;
 INSERT INTO task (id, kind, state, object, object_id, place_id, robot_id, token)
-SELECT n, 'fetch', 'running', 'Box ' || n, n, _place_id('Room ' || 2 * n), n, 1 FROM generate_series(0, 999, 2) n;
+SELECT n, 'fetch', 'running', 'Box ' || n, n, place_id('Room ' || 2 * n), n, 1 FROM generate_series(0, 999, 2) n;
+SELECT book_way('r' || n, 1) FROM generate_series(0, 999) n;
 ALTER TABLE task ALTER id RESTART 1000;
 VACUUM ANALYZE;

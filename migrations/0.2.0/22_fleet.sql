@@ -51,6 +51,7 @@ ALTER TABLE reservation
   ADD released integer NOT NULL DEFAULT 0,
   ADD delay float8 NOT NULL DEFAULT 0,
   ADD waiting_since timestamptz;
+CREATE INDEX reservation_wanted ON reservation (floor_id) WHERE wanted IS NOT NULL;
 
 CREATE TABLE way (
   floor_id bigint,

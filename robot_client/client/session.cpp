@@ -6,10 +6,13 @@ namespace errand::client {
 namespace {
 
 constexpr double kBeatEverySeconds = 1;
+constexpr double kIdleBeatEverySeconds = 2;
 constexpr double kBeatEveryMetres = 2;
 // A share of a full charge. The database learns from each such step.
 constexpr double kBeatEveryCharge = 0.01;
 constexpr double kTrailSpacing = 0.02;
+// Each piece of the trail is a row, so routine beats leave it out until it is this long.
+constexpr double kTrailPieceMetres = 15;
 
 }  // namespace
 
@@ -34,10 +37,11 @@ void Session::close(const std::optional<std::string>& fault) {
 void Session::move_to(const api::Whereabouts& whereabouts) {
   const Point at = whereabouts.pose.position();
   if (beat_.whereabouts && beat_.whereabouts->floor_id != whereabouts.floor_id) {
-    beat_.driven.clear();
+    trail_.clear();
+    trail_at_beat_ = 0;
     beat_.held.clear();
   }
-  if (beat_.driven.empty() || distance(beat_.driven.back(), at) >= kTrailSpacing) beat_.driven.push_back(at);
+  if (trail_.empty() || distance(trail_.back(), at) >= kTrailSpacing) trail_.push_back(at);
   beat_.whereabouts = whereabouts;
 }
 
@@ -50,14 +54,16 @@ void Session::set_condition(std::optional<double> battery, std::optional<std::st
   beat_.unavailable = std::move(unavailable);
 }
 
-void Session::beat() {
+void Session::beat(bool with_trail) {
   if (caller_.session == 0) return;
   beat_.has_task = has_task();
+  beat_.driven = with_trail ? trail_ : Polyline();
   pulse_ = api::heartbeat(caller_, beat_);
   since_beat_.restart();
   has_news_ = false;
   battery_reported_ = beat_.battery;
-  if (!beat_.driven.empty()) beat_.driven = {beat_.driven.back()};
+  if (with_trail && !trail_.empty()) trail_ = {trail_.back()};
+  trail_at_beat_ = trail_.size();
   if (!pulse_.lost) return;
   // Without a task, only the lease can have been lost, and with it all that was booked.
   outdate_plans();
@@ -67,7 +73,7 @@ void Session::beat() {
 void Session::report_pose() {
   constexpr double kWorthReporting = 0.1;
   try {
-    if (length(beat_.driven) > kWorthReporting) beat();
+    if (length(trail_) > kWorthReporting) beat();
   } catch (const api::Interrupted& interruption) {
     program::log(interruption.what());
   }
@@ -75,9 +81,11 @@ void Session::report_pose() {
 
 void Session::keep_alive() {
   program::throw_if_stop_requested();
-  if (has_news_ || since_beat_.seconds() >= std::min(lease_seconds_ / 4, kBeatEverySeconds) ||
-      length(beat_.driven) >= kBeatEveryMetres)
-    beat();
+  const double unreported = length(std::span(trail_).subspan(std::max<size_t>(trail_at_beat_, 1) - 1));
+  const double period = has_task() || unreported > 0 ? kBeatEverySeconds : kIdleBeatEverySeconds;
+  if (has_news_ || since_beat_.seconds() >= std::min(lease_seconds_ / 4, period) ||
+      unreported >= kBeatEveryMetres)
+    beat(!has_task() || length(trail_) >= kTrailPieceMetres);
 }
 
 bool Session::wait(double seconds) {

@@ -21,7 +21,7 @@ class Session {
   void close(const std::optional<std::string>& fault);
 
   // Renews the lease and reports the pose. Throws Interrupted if the task or the lease is lost.
-  void beat();
+  void beat(bool with_trail = true);
   // Beats if the robot has moved, and leaves it to the next write to find that the task is lost.
   void report_pose();
   // Beats if it is time to. Long computations call this.
@@ -61,6 +61,9 @@ class Session {
   bool has_news_ = false;
   std::optional<double> battery_reported_;
   std::optional<api::Task> task_;
+  // Driven and not yet stored, and how many of its points there were at the last beat.
+  Polyline trail_;
+  size_t trail_at_beat_ = 0;
   api::Beat beat_;
   api::Pulse pulse_;
   int setbacks_ = 0;

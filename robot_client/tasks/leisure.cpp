@@ -7,7 +7,9 @@
 namespace errand::client {
 namespace {
 
+// On the way to a spot, and at rest.
 constexpr double kAskEverySeconds = 2;
+constexpr double kAskAtRestEverySeconds = 10;
 // Seconds without a rise after which a charger counts as dead: when the driver says that nothing flows, and
 // when there is only the level to go by, which may move in whole per cent.
 constexpr double kDeadAfterNoCurrent = 30;
@@ -36,7 +38,7 @@ void Leisure::spend_a_moment() {
     locomotion_.rest(Rest::fixed);
     return;
   }
-  if (fault_ || robot_.now() - asked_at_ >= kAskEverySeconds) ask_for_spot();
+  if (fault_ || robot_.now() - asked_at_ >= kAskAtRestEverySeconds) ask_for_spot();
   if (spot_ && spot_->kind == "stop") {
     // A paused robot may as well go on charging.
     if (!is_docked_ && !has_arrived_) has_arrived_ = locomotion_.rest(Rest::clear);

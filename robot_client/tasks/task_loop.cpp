@@ -14,7 +14,8 @@ namespace errand::client {
 namespace {
 
 // Notifications make it quicker; behind a pooler there are none.
-constexpr double kPollEvery = 0.5;
+constexpr double kPollEvery = 2;
+constexpr double kPauseAfterTrouble = 0.5;
 constexpr double kFirstPollAfter = 0.05;
 // A simulator's clock may run many times faster, and its robot is then asked for less often by that clock.
 constexpr double kLongestSimulatedPoll = 4;
@@ -61,11 +62,21 @@ class TaskLoop {
       }
       if (!spend_idle_moment()) continue;
       if (until_idle && !api::work_may_come(robot_.caller(), idle.seconds())) return;
-      if (robot_.wait(pause, kPollEvery)) leisure_.ask_again();
+      if (is_woken_within(pause)) leisure_.ask_again();
     }
   }
 
  private:
+  // A wait ends early so that the driver is heard.
+  bool is_woken_within(double seconds) {
+    const program::Stopwatch waited;
+    for (const double until = robot_.now() + seconds;
+         robot_.now() < until && waited.seconds() < kPollEvery;) {
+      if (robot_.wait(until - robot_.now(), kPollEvery) || session_.in_the_way()) return true;
+    }
+    return false;
+  }
+
   void carry_out_task() {
     const api::Task task = robot_.task();
     program::log(fmt::format("task {}: {} claimed", task.id, task.kind));
@@ -86,6 +97,7 @@ class TaskLoop {
       }
     } catch (const Interrupted& interruption) {
       robot_.halt();
+      if (session_.has_task()) session_.report_pose();
       program::log(fmt::format("task {}: stopped, because {}", task.id, interruption.what()));
     }
     session_.forget_task();
@@ -102,7 +114,7 @@ class TaskLoop {
       return api::finish_task(robot_.caller(), failure.reason);
     session_.forget_task();
     // Another robot gets the first chance, and this one time to recover.
-    if (passes) robot_.wait(kPollEvery * troubles_);
+    if (passes) robot_.wait(kPauseAfterTrouble * troubles_);
     throw Interrupted(failure.reason + "; it is queued again");
   }
 

@@ -15,6 +15,8 @@ BEGIN
   FOR definer IN SELECT oid FROM pg_proc WHERE pronamespace = 'errand'::regnamespace AND prosecdef
                    AND oid IN (SELECT objid FROM pg_depend WHERE classid = 'pg_proc'::regclass AND deptype = 'e') LOOP
     EXECUTE format('ALTER FUNCTION %s OWNER TO errand_definer', definer);
+    -- PostGIS declares high costs, so a statement over three rows could be compiled for a tenth of a second.
+    EXECUTE format('ALTER FUNCTION %s SET jit = off', definer);
   END LOOP;
 END
 $$;

@@ -34,14 +34,16 @@ DECLARE
   battery_sample CONSTANT float8 := 0.0099;
   -- Metres of work after which an earlier pace counts 1/e as much.
   pace_memory CONSTANT float8 := 500;
-  -- A longer step between two poses is a correction, and was not driven.
+  -- Metres between two poses. A shorter step is noise, and a longer one a correction.
+  least_step CONSTANT float8 := 0.01;
   longest_step CONSTANT float8 := 10;
   beat CONSTANT timestamptz := clock_timestamp();
   mine robot_session;
   lapsed boolean;
   its_task task;
+  pose robot_pose;
+  step float8;
   metres float8;
-  seconds float8;
   sampled boolean;
   must_leave text;
 BEGIN
@@ -51,14 +53,16 @@ BEGIN
     RAISE invalid_parameter_value USING MESSAGE = 'battery must be from 0 to 1';
   END IF;
   lapsed := NOT _is_live(mine.closed, mine.seen_at, mine.lease);
-  SELECT * INTO its_task FROM task t WHERE t.id = heartbeat.task AND t.robot_id = mine.robot_id AND t.token = heartbeat.token;
-  SELECT CASE WHEN p.floor_id = heartbeat.floor_id THEN coalesce(ST_Length(driven), 0) ELSE 0 END, extract(epoch FROM beat - p.seen_at)
-  INTO metres, seconds FROM robot_pose p WHERE p.robot_id = mine.robot_id;
-  metres := CASE WHEN metres < longest_step THEN metres ELSE 0 END;
+  IF task IS NOT NULL THEN
+    SELECT * INTO its_task FROM task t WHERE t.id = heartbeat.task AND t.robot_id = mine.robot_id AND t.token = heartbeat.token;
+  END IF;
+  SELECT * INTO pose FROM robot_pose p WHERE p.robot_id = mine.robot_id;
+  step := CASE WHEN pose.floor_id = floor_id THEN ST_Distance(pose.location, location) END;
+  metres := CASE WHEN step BETWEEN least_step AND longest_step THEN step ELSE 0 END;
 
-  IF its_task.state = 'running' AND mine.task_id = its_task.id AND its_task.stage NOT LIKE 'awaiting%' AND seconds IS NOT NULL THEN
+  IF its_task.state = 'running' AND mine.task_id = its_task.id AND its_task.stage NOT LIKE 'awaiting%' THEN
     mine.paced_metres := mine.paced_metres * (1 - metres / pace_memory) + metres;
-    mine.paced_seconds := mine.paced_seconds * (1 - metres / pace_memory) + least(seconds, extract(epoch FROM beat - mine.opened_at));
+    mine.paced_seconds := mine.paced_seconds * (1 - metres / pace_memory) + greatest(date_part('epoch', beat - mine.seen_at), 0);
     mine.metres_left := greatest(mine.metres_left - metres, 0);
   END IF;
   mine.sample_metres := mine.sample_metres + metres;
@@ -90,11 +94,15 @@ BEGIN
                WHEN its_task.state = 'cancelled' THEN 'the task was cancelled'
                ELSE 'the task was taken away' END;
   world_revision := _world_revision();
-  SELECT ROW(o.place_id, o.robot_id, o.location)::text INTO object_revision FROM object o WHERE o.id = its_task.object_id;
+  IF its_task.object_id IS NOT NULL THEN
+    SELECT ROW(o.place_id, o.robot_id, o.location)::text INTO object_revision FROM object o WHERE o.id = its_task.object_id;
+  END IF;
   in_the_way := false;
   IF floor_id IS NULL OR location IS NULL THEN RETURN; END IF;
 
-  PERFORM _store_pose(mine.robot_id, floor_id, location, yaw);
+  IF (step = 0 AND pose.yaw = yaw AND pose.seen_at > beat - interval '10 s') IS NOT TRUE THEN
+    PERFORM _store_pose(mine.robot_id, floor_id, location, yaw);
+  END IF;
   IF its_task.id IS NOT NULL AND driven IS NOT NULL THEN
     INSERT INTO task_path (task_id, kind, floor_id, geom) VALUES (its_task.id, 'driven', heartbeat.floor_id, driven);
   END IF;
@@ -109,7 +117,7 @@ BEGIN
   END IF;
 END $$;
 COMMENT ON FUNCTION heartbeat IS
-  'For a robot''s client: renews its lease, and records its pose, the path driven since the last call, its battery and why it '
+  'For a robot''s client: renews its lease, and records its pose, the path driven since it last gave one, its battery and why it '
   'cannot work, if it cannot. lost says why it must stop, the revisions change when its plan may be stale, and in_the_way '
   'that another robot needs it to move. held and precedence go with reserve_way: the reservation is shortened to held.';
 
