@@ -134,6 +134,7 @@ DECLARE
   costs float8[] := '{}'::float8[];
   offers quote[] := '{}'::quote[];
   chosen integer;
+  all_idle CONSTANT bigint[] := idle;
 BEGIN
   FOR pair IN
     WITH waiting AS MATERIALIZED (
@@ -172,7 +173,7 @@ BEGIN
       IF _give(tasks[chosen], robots[chosen], offers[chosen]) THEN idle := array_remove(idle, robots[chosen]); END IF;
     END IF;
   END LOOP;
-  RETURN idle;
+  RETURN ARRAY(SELECT unnest(all_idle) EXCEPT SELECT unnest(idle));
 END $$;
 COMMENT ON FUNCTION _match IS
-  'Matches tasks that can wait to idle robots and to those about to finish, for the least empty travel. Returns the robots that stay idle.';
+  'Matches tasks that can wait to idle robots and to those about to finish, for the least empty travel. Returns the robots that got one.';

@@ -1,7 +1,7 @@
 -- The order in which tasks are handed out. There is no dispatcher process: a robot that asks for work dispatches for all.
 
 CREATE OR REPLACE FUNCTION _queue(idle bigint[]) RETURNS TABLE (task task, pool bigint, is_urgent boolean)
-LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off AS $$
+LANGUAGE sql STABLE SET search_path FROM CURRENT AS $$
   WITH recent AS (
     SELECT ended_at - started_at AS took FROM task WHERE state = 'done' AND started_at IS NOT NULL
       AND EXISTS (SELECT FROM task WHERE state = 'queued' AND due IS NOT NULL) ORDER BY id DESC LIMIT 40
@@ -48,6 +48,8 @@ DECLARE
   idle bigint[];
   recharging bigint[];
   turn record;
+  bidders bigint[];
+  winners bigint[];
   taken bigint;
 BEGIN
   -- This reads every lease, so beyond 32 robots only some polls do it, or the cost would be quadratic.
@@ -61,10 +63,10 @@ BEGIN
   IF NOT EXISTS (SELECT FROM task WHERE state = 'queued') OR EXISTS (SELECT FROM alarm) THEN RETURN; END IF;
   revision := _world_revision();
 
-  -- An idle client asks for work twice a second, so one that has not for longer is not to be counted on.
+  -- An idle client asks for work every two seconds, so one that is silent for longer is not to be counted on.
   SELECT coalesce(array_agg(s.robot_id) FILTER (WHERE NOT s.recharging), '{}'), coalesce(array_agg(s.robot_id) FILTER (WHERE s.recharging), '{}')
   INTO idle, recharging FROM _live_sessions s JOIN robot r ON r.id = s.robot_id
-  WHERE s.kinds <> '{}' AND s.seen_at > started - interval '2 s' AND s.unavailable IS NULL AND NOT r.paused
+  WHERE s.kinds <> '{}' AND s.seen_at > started - interval '3 s' AND s.unavailable IS NULL AND NOT r.paused
     AND NOT EXISTS (SELECT FROM task t WHERE t.robot_id = s.robot_id AND t.state = 'running');
 
   -- What is on board comes first.
@@ -82,15 +84,16 @@ BEGIN
     SELECT (array_agg(q.task))[1] AS task, bool_or(q.is_urgent) AS is_urgent, array_agg((q.task).id) FILTER (WHERE q.pool IS NOT NULL) AS pool
     FROM _queue(idle || recharging) WITH ORDINALITY q (task, pool, is_urgent, seq) GROUP BY coalesce(q.pool, -q.seq) ORDER BY min(q.seq)
   LOOP
-    IF turn.pool IS NOT NULL AND idle <> '{}' THEN
-      idle := _match(turn.pool, idle, revision);
-    ELSIF turn.pool IS NULL AND (idle <> '{}' OR turn.is_urgent) THEN
-      taken := _assign(turn.task, idle || CASE WHEN turn.is_urgent THEN recharging END, revision);
+    bidders := idle || CASE WHEN turn.is_urgent THEN recharging END;
+    CONTINUE WHEN bidders = '{}';
+    winners := CASE WHEN turn.pool IS NULL THEN array_remove(ARRAY[_assign(turn.task, bidders, revision)], NULL)
+                    ELSE _match(turn.pool, bidders, revision) END;
+    FOREACH taken IN ARRAY winners LOOP
       idle := array_remove(idle, taken);
       recharging := array_remove(recharging, taken);
-    END IF;
+    END LOOP;
     -- The caller has a lease to renew. The next call goes on from here.
-    EXIT WHEN idle || recharging = '{}' OR clock_timestamp() > started + interval '0.3 s' AND taken IS NOT NULL
+    EXIT WHEN idle || recharging = '{}' OR clock_timestamp() > started + interval '0.3 s' AND winners <> '{}'
            OR clock_timestamp() > started + interval '1 s';
   END LOOP;
 END $$;
