@@ -7,4 +7,4 @@ CALL _append_arguments('_plan_goto(bigint, bigint, geometry)', 'avoid geometry D
 CALL _append_arguments('_why_not_goto(bigint, bigint, geometry)', 'avoid geometry DEFAULT NULL, by_tags boolean DEFAULT false');
 
 DROP FUNCTION IF EXISTS _surroundings, _tiles_meeting, _plan_trip, _plan_trip_avoiding, _drives_by_tags, _tag_trip,
-  _plan_search, _searches_by_tags;
+  _plan_search, _searches_by_tags, _route_near;

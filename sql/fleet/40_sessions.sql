@@ -92,7 +92,7 @@ COMMENT ON FUNCTION _watch_connection IS 'Has the server end this connection wit
 CREATE OR REPLACE FUNCTION _locked_session(robot text, session bigint) RETURNS robot_session
 LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 DECLARE
-  me bigint := _acting_robot(robot);
+  me bigint := _callers_robot(robot);
   mine robot_session;
 BEGIN
   SELECT * INTO mine FROM robot_session s WHERE s.robot_id = me AND s.number = session AND NOT s.closed FOR NO KEY UPDATE;
@@ -113,7 +113,7 @@ COMMENT ON FUNCTION _locked_session IS
 CREATE OR REPLACE FUNCTION _live_robot(robot text, session bigint) RETURNS bigint
 LANGUAGE plpgsql STABLE SET search_path FROM CURRENT AS $$
 DECLARE
-  me bigint := _acting_robot(robot);
+  me bigint := _callers_robot(robot);
 BEGIN
   IF NOT EXISTS (SELECT FROM _live_sessions s WHERE s.robot_id = me AND s.number = session) THEN
     RAISE SQLSTATE 'ER001' USING MESSAGE = format('the lease of robot "%s" has run out', robot);
@@ -126,7 +126,7 @@ CREATE OR REPLACE FUNCTION open_session(robot text, lease_seconds float8 DEFAULT
                                         kinds text[] DEFAULT '{fetch,goto,patrol}') RETURNS bigint
 LANGUAGE plpgsql STRICT SECURITY DEFINER SET search_path FROM CURRENT AS $$
 DECLARE
-  me bigint := _acting_robot(robot);
+  me bigint := _callers_robot(robot);
   session bigint;
 BEGIN
   IF NOT lease_seconds BETWEEN 0.1 AND 86400 THEN
@@ -149,7 +149,7 @@ COMMENT ON FUNCTION open_session IS
 CREATE OR REPLACE FUNCTION close_session(robot text, session bigint, fault text DEFAULT NULL) RETURNS void
 LANGUAGE plpgsql SECURITY DEFINER SET search_path FROM CURRENT AS $$
 DECLARE
-  me bigint := _acting_robot(robot);
+  me bigint := _callers_robot(robot);
 BEGIN
   UPDATE robot_session s SET closed = true, fault = left(close_session.fault, 2000)
   WHERE s.robot_id = me AND s.number = session AND NOT s.closed;
@@ -173,7 +173,7 @@ COMMENT ON FUNCTION _store_pose IS 'Writes a row of robot_pose.';
 CREATE OR REPLACE FUNCTION report_pose(robot text, floor text, location geometry, yaw float8 DEFAULT 0) RETURNS void
 LANGUAGE plpgsql STRICT SECURITY DEFINER SET search_path FROM CURRENT AS $$
 BEGIN
-  PERFORM _store_pose(_acting_robot(robot), _floor_id(floor), location, yaw);
+  PERFORM _store_pose(_callers_robot(robot), _floor_id(floor), location, yaw);
 END $$;
 COMMENT ON FUNCTION report_pose IS 'Records where a robot is.';
 

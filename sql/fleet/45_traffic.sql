@@ -48,7 +48,7 @@ END $$;
 COMMENT ON FUNCTION _keep_reserved IS 'Shortens a reservation to what lies ahead, or to the spot where the robot stands.';
 
 CREATE OR REPLACE FUNCTION _shaft_of(lift_id bigint) RETURNS bigint
-LANGUAGE sql STABLE STRICT SET search_path FROM CURRENT SET jit = off AS $$
+LANGUAGE sql STABLE STRICT SET search_path FROM CURRENT AS $$
   WITH RECURSIVE shaft (id, is_lift) AS (
     SELECT id, kind = 'lift' FROM place WHERE id = lift_id
     UNION
@@ -147,7 +147,7 @@ COMMENT ON FUNCTION reserve_way IS
 CREATE OR REPLACE FUNCTION release_way(robot text, session bigint, keep_lift boolean DEFAULT false) RETURNS void
 LANGUAGE plpgsql STRICT SECURITY DEFINER SET search_path FROM CURRENT AS $$
 DECLARE
-  me bigint := _acting_robot(robot);
+  me bigint := _callers_robot(robot);
 BEGIN
   IF NOT EXISTS (SELECT FROM robot_session WHERE robot_id = me AND number = session) THEN RETURN; END IF;
   UPDATE robot_session SET lift_id = CASE WHEN keep_lift THEN lift_id END, awaited_lift_id = NULL

@@ -11,7 +11,7 @@ BEGIN
     RAISE invalid_parameter_value USING MESSAGE = 'start must be a point';
   END IF;
   INSERT INTO errand.scan_run AS known (floor_id, robot_id, start_x, start_y, start_yaw, key)
-  VALUES (_floor_id(floor), _acting_robot(robot), ST_X(start), ST_Y(start), yaw, start_scan_run.key)
+  VALUES (_floor_id(floor), _callers_robot(robot), ST_X(start), ST_Y(start), yaw, start_scan_run.key)
   ON CONFLICT (robot_id, key) DO UPDATE SET key = known.key
   RETURNING id INTO run;
   RETURN run;
@@ -32,7 +32,7 @@ BEGIN
     RETURN NULL;
   END IF;
   -- The lock makes two callers take turns in numbering. A build does not wait for it, nor it for a build.
-  PERFORM _acting_robot(robot.name) FROM errand.scan_run r JOIN errand.robot ON robot.id = r.robot_id
+  PERFORM _callers_robot(robot.name) FROM errand.scan_run r JOIN errand.robot ON robot.id = r.robot_id
   WHERE r.id = run FOR NO KEY UPDATE OF r;
   IF NOT FOUND THEN
     RAISE undefined_object USING MESSAGE = format('there is no scan run %s', run), HINT = 'Begin one with errand.start_scan_run.';

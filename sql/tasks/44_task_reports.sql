@@ -5,7 +5,7 @@ CREATE OR REPLACE FUNCTION _held_task(robot text, task_id bigint, its_token bigi
 RETURNS task
 LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 DECLARE
-  me bigint := _acting_robot(robot);
+  me bigint := _callers_robot(robot);
   held task;
 BEGIN
   SELECT * INTO held FROM task WHERE id = task_id AND robot_id = me AND token = its_token FOR NO KEY UPDATE;

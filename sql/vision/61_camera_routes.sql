@@ -80,7 +80,7 @@ CREATE OR REPLACE FUNCTION record_route_frame(
   field_of_view float8, descriptor bytea, projection real[], borders bytea)
 RETURNS void LANGUAGE plpgsql STRICT SECURITY DEFINER SET search_path FROM CURRENT AS $$
 DECLARE
-  teacher bigint := _acting_robot(robot);
+  teacher bigint := _callers_robot(robot);
   known camera_route;
 BEGIN
   IF _floor_of(floor_id) IS DISTINCT FROM floor_id THEN

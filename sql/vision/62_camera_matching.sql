@@ -23,13 +23,6 @@ $$;
 COMMENT ON FUNCTION route_near IS
   'The nearest taught frame within so many metres that faces the same way, to half a radian: where to ask match_frames.';
 
-CREATE OR REPLACE FUNCTION _route_near(floor_id bigint, location geometry, yaw float8, within float8)
-RETURNS TABLE (route text, "position" float8)
-LANGUAGE sql STABLE STRICT PARALLEL SAFE ROWS 1 SET search_path FROM CURRENT AS $$
-  SELECT * FROM route_near($1, $2, $3, $4)
-$$;
-COMMENT ON FUNCTION _route_near IS 'route_near, by the name that errand-robot 0.1.0 calls.';
-
 CREATE OR REPLACE FUNCTION match_projections(
   projections real[], route text DEFAULT NULL, inset float8 DEFAULT NULL, floor_line boolean DEFAULT true)
 RETURNS TABLE (route text, "position" float8, confidence float8, error float8)

@@ -47,7 +47,7 @@ CREATE OR REPLACE FUNCTION _caller() RETURNS text
 LANGUAGE sql STABLE PARALLEL SAFE RETURN coalesce(nullif(current_setting('role'), 'none'), session_user);
 COMMENT ON FUNCTION _caller IS 'The role on whose behalf a function runs.';
 
-CREATE OR REPLACE FUNCTION _acting_robot(name text) RETURNS bigint
+CREATE OR REPLACE FUNCTION _callers_robot(name text) RETURNS bigint
 LANGUAGE plpgsql STABLE STRICT SET search_path FROM CURRENT AS $$
 DECLARE
   caller text := _caller();
@@ -62,4 +62,14 @@ BEGIN
     HINT = 'Log in as the role that errand.robot.login names for this robot.';
 END
 $$;
-COMMENT ON FUNCTION _acting_robot IS 'The id of a robot, if the caller is its login or an operator.';
+COMMENT ON FUNCTION _callers_robot IS 'The id of a robot, if the caller is its login or an operator.';
+
+-- The first thing that errand-robot 0.1.0 asks. Other private functions that it needs are gone.
+CREATE OR REPLACE FUNCTION _acting_robot(name text) RETURNS bigint
+LANGUAGE plpgsql STABLE STRICT SET search_path FROM CURRENT AS $$
+BEGIN
+  RAISE feature_not_supported USING
+    MESSAGE = format('the client of robot "%s" is too old for this database: upgrade errand-robot to 0.2.0 or later', name);
+END
+$$;
+COMMENT ON FUNCTION _acting_robot IS 'Stops a client of release 0.1.0 before it takes a task.';

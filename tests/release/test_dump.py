@@ -49,5 +49,5 @@ def test_every_table_and_sequence_is_marked_for_dumping(db):
 
 def test_a_new_table_without_test_rows_is_noticed(db):
     db.execute("CREATE TABLE errand.forgotten (id integer)")
-    with pytest.raises(AssertionError, match="every_table.sql"):
+    with pytest.raises(AssertionError, match="every_table"):
         fill(db)

@@ -1,4 +1,6 @@
 """What the tests of dumps, upgrades and search paths share: fill a database, and read all of it back."""
+import re
+
 from support import ROOT
 
 PLANS = [
@@ -68,3 +70,20 @@ def finish_the_queued_fetch(db):
     db.run("errand-robot", "--name", "porter", "--sim", "--until-idle")
     ended = db.rows("SELECT state, errand.room_of(object), reason FROM errand.task_status WHERE id = 2")
     assert ended == [("done", "Ward", None)], ended
+
+
+def install_files(db, stage):
+    """A new connection, as after installing a package. Other databases keep the files they had."""
+    db.execute(f"ALTER DATABASE {db.name} SET extension_destdir = %s", stage)
+    return db.connect()
+
+
+def catalog(db):
+    """Every definition, comment, owner and grant of the extension, less oids, xids and counters."""
+    dump = db.run("pg_dump", "--binary-upgrade", "--schema-only", "--extension=errand", "--schema=errand").stdout
+    assert "CREATE FUNCTION errand.plan_fetch" in dump and "CREATE TRIGGER" in dump
+    varying = re.compile(r"binary_upgrade_(set_next|create_empty)|setval|relfrozenxid|^WHERE oid = |^\\(un)?restrict")
+    dumped = db.column("SELECT unnest(extconfig)::regclass::text FROM pg_extension ORDER BY 1")
+    lines = [line for line in dump.splitlines() if not varying.search(line)]
+    # Grants are listed in the order in which they were made.
+    return sorted(lines, key=lambda line: line if line.startswith("GRANT ") else "") + dumped
