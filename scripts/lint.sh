@@ -1,6 +1,6 @@
 #!/bin/bash
 # Runs the named checks, or all of them. Each runs even if an earlier one failed.
-# Usage: lint.sh [format|shell|python|javascript|sql|tidy]...
+# Usage: lint.sh [contract|format|shell|python|javascript|sql|tidy]...
 set -uo pipefail
 cd "$(dirname "$0")/.." || exit
 
@@ -19,6 +19,12 @@ check_javascript() {
     $tools/node_modules/.bin/tsc --project $tools
 }
 
+# Only the extension and its tests may use private names, and a robot's SQL sits in one folder.
+check_contract() {
+  ! grep -rnE 'errand[.]"?_' bench cli docs drivers examples lib robot_client testkit README.md --exclude=development.md &&
+    ! grep -rnE 'errand[.][a-z_]+[( ]' robot_client --exclude-dir=api | grep -E 'SELECT|FROM'
+}
+
 check() {
   case $1 in
     format) sources '*.cpp' '*.h' | xargs -0 clang-format --dry-run --Werror ;;
@@ -27,6 +33,7 @@ check() {
       /usr/bin/python3 -m flake8 &&
         sources '*.py' | grep -zv '^./tests/' | xargs -0 /usr/bin/python3 -m mypy --scripts-are-modules
       ;;
+    contract) check_contract ;;
     javascript) check_javascript ;;
     sql)
       ERRAND_SERVER=lint ERRAND_SERVER_END=remove scripts/with-server.sh \
@@ -37,7 +44,7 @@ check() {
   esac
 }
 
-[ $# -gt 0 ] || set -- format shell python javascript sql tidy
+[ $# -gt 0 ] || set -- contract format shell python javascript sql tidy
 failed=()
 for name in "$@"; do
   echo "lint: $name"
