@@ -18,7 +18,7 @@ from servers import Server
 pytestmark = pytest.mark.soak
 
 FETCH = "SELECT errand.request_fetch('Book', 'Table')"
-WRITES = [b"claim_task", b"begin_pick", b"record_pick", b"record_drop", b"reserve_way", b"heartbeat"]
+WRITES = [b"claim_task", b"begin_pick", b"record_pick", b"record_drop", b"book_way", b"follow_way", b"heartbeat"]
 
 
 class ReplyCutter:

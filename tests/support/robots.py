@@ -8,6 +8,7 @@ import time
 
 import numpy
 
+from fleet_runs import open_spots
 from support import shared
 
 # `make soak` and the benchmarks run the seeded scenarios at their full length.
@@ -52,23 +53,6 @@ def add_robot(db, name, x, y, floor="L1"):
 
 def close_door(db, a, b):
     assert db.rows("SELECT errand.set_link_closed(id, true) FROM errand.doors WHERE ARRAY[a, b] @> %s", [a, b])
-
-
-def open_spots(db, rng, count, start):
-    """Seeded points on floor L1 that are 2.5 m apart, have a metre free on all sides, and can be reached."""
-    cells, width, height, resolution, origin_x, origin_y, _ = db.rows("SELECT * FROM errand.floor_grid('L1')")[0]
-    grid = numpy.frombuffer(cells, numpy.uint8).reshape(height, width)
-    margin = math.ceil(1 / resolution)
-    spots = []
-    while len(spots) < count:
-        x, y = rng.randrange(margin, width - margin), rng.randrange(margin, height - margin)
-        spot = (origin_x + x * resolution, origin_y + y * resolution)
-        if (not grid[y - margin:y + margin, x - margin:x + margin].any()
-                and all(math.dist(spot, other) > 2.5 for other in spots)
-                and db.rows("SELECT length FROM errand.plan_path('L1', ST_Point(%s, %s), ST_Point(%s, %s), 0.25)",
-                            *start, *spot)):
-            spots.append(spot)
-    return spots
 
 
 def furnished_map(db, name, robots, fetches, seed=1, tables=20):
@@ -173,12 +157,12 @@ class Clients:
             self.db.column("SELECT robot FROM errand.robot_status WHERE state IN ('idle', 'busy')")))
 
     def stop(self):
-        """Stops them all, and returns the number of collisions."""
+        """Stops them all, and returns the number of collisions and violations."""
         for process in self.running.values():
             process.terminate()
         for name, process in self.running.items():
             assert process.wait(60) == 0, self.log(name)
-        return sum(self.report(name)["collisions"] for name in self.running)
+        return sum(self.report(name)["collisions"] + self.report(name)["violations"] for name in self.running)
 
     def log(self, name):
         return (self.folder / f"{name}.log").read_text()

@@ -60,7 +60,7 @@ def test_a_fetch_is_planned_over_the_tags(lab):
     assert lab.value(f"SELECT errand.why_not{fetch}") is None
 
     lab.execute("SELECT errand.add_place('Screen', 'furniture', 'Tag lab', ST_MakeEnvelope(-1, 3, 5, 3.1))")
-    assert lab.rows(f"SELECT FROM errand.plan_fetch{fetch}") == []
+    assert lab.rows(f"SELECT 1 FROM errand.plan_fetch{fetch}") == []
     assert lab.value(f"SELECT errand.why_not{fetch}") == (
         "no route over the tags takes walker within reach of Lab shelf")
 

@@ -41,7 +41,7 @@ def test_a_fetch_rides_up_and_down_and_a_closed_lift_sends_it_to_the_next(db, cl
 
 # Other ways in which users join the two lobbies.
 SHAFTS = {
-    "one lift": "SELECT errand.set_closed('West', false)",
+    "one lift": "SELECT",
     "a lift on each floor": """
         SELECT errand.add_place('Car ' || f, 'lift', f) FROM unnest('{L1,L2}'::text[]) f;
         SELECT errand.add_link('Lobby ' || f, 'Car ' || f, ST_Point(2.7, 6.9)) FROM unnest('{L1,L2}'::text[]) f;
@@ -56,7 +56,8 @@ SHAFTS = {
 @pytest.mark.parametrize("shaft", SHAFTS)
 def test_four_robots_share_one_way_between_floors(db, clients, shaft):
     tower(db)
-    db.execute("SELECT errand.set_closed('East', true), errand.set_closed('West', true);" + SHAFTS[shaft])
+    db.execute("DELETE FROM errand.place WHERE name = 'East' OR name = 'West' AND %s", shaft != "one lift")
+    db.execute(SHAFTS[shaft])
     trips = [("L1", "L2"), ("L2", "L1")] * 2
     for number, (here, _) in enumerate(trips):
         add_robot(db, f"r{number}", 3 + number, 3, here)
