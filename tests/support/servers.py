@@ -9,9 +9,9 @@ from support import ROOT, Database
 class Server:
     """A private server, or a streaming standby of one. As a context it runs, and is removed afterwards."""
 
-    def __init__(self, primary=None):
+    def __init__(self, primary=None, settings=()):
         self.name = "own-" + uuid.uuid4().hex[:12]
-        self.primary = primary
+        self.primary, self.settings = primary, settings
         self.host = None
 
     def __enter__(self):
@@ -28,7 +28,7 @@ class Server:
                               stdout=subprocess.PIPE, text=True).stdout
 
     def start(self):
-        self.host = shlex.split(self.control("start", "fsync=off"))[1].removeprefix("PGHOST=")
+        self.host = shlex.split(self.control("start", "fsync=off", *self.settings))[1].removeprefix("PGHOST=")
 
     def crash(self):
         self.control("stop", "immediate")
