@@ -1,5 +1,5 @@
 #!/bin/bash
-# Packs the finished build into three Debian packages in build/deb/, by the rules in control/debian/.
+# Packs the finished build into Debian packages in build/deb/, by the rules in control/debian/.
 # DEBFULLNAME and DEBEMAIL name the packages' maintainer.
 set -euo pipefail
 umask 022

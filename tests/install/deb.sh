@@ -41,5 +41,5 @@ apt-get install systemd >/dev/null
 expect "systemd's complaint" "$(systemd-analyze verify errand-robot@porter.service 2>&1)" ""
 
 rm /etc/errand/porter.env
-apt-get purge errand errand-robot 'postgresql-*-errand' >/dev/null
+apt-get purge errand errand-robot errand-ros2 'postgresql-*-errand' >/dev/null
 expect "what is left in /usr and /etc" "$(find /usr /etc -name '*errand*')" ""

@@ -64,13 +64,13 @@ def test_pg_config_chooses_the_server_and_is_remembered(tmp_path):
                                              "PG_CONFIG=/no/pg_config", status=2).stderr
 
 
-def test_three_packages_of_which_the_robots_is_light():
+def test_packages_of_which_the_robots_is_light():
     paths = run("scripts/build-packages.sh").stdout.splitlines()
     packages = {Path(path).name.split("_")[0]: path for path in paths}
     extension = f"postgresql-{server_folder('--pkglibdir').parent.name}-errand"
-    assert set(packages) == {extension, "errand", "errand-robot"}
+    assert set(packages) == {extension, "errand", "errand-robot", "errand-ros2"}
     for name, endings in [(extension, ["/errand.so", "/errand_rooms.so", f"/errand--{VERSION}.sql"]),
-                          ("errand", ["./usr/bin/errand"]),
+                          ("errand", ["./usr/bin/errand"]), ("errand-ros2", ["./usr/bin/errand-ros2"]),
                           ("errand-robot", ["./usr/bin/errand-robot", "/system/errand-robot@.service"])]:
         listing = run("dpkg-deb", "--contents", packages[name]).stdout
         assert [ending for ending in endings if ending + "\n" not in listing] == []
