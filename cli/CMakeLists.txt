@@ -22,7 +22,7 @@ target_link_libraries(errand_cli PRIVATE errand_files errand_connection)
 set_source_files_properties(main.cpp PROPERTIES COMPILE_OPTIONS -O0)
 install(TARGETS errand_cli COMPONENT tools)
 install(DIRECTORY ../docs ../examples TYPE DOC USE_SOURCE_PERMISSIONS COMPONENT tools)
-install(FILES ../README.md TYPE DOC COMPONENT tools)
+install(FILES ../README.md ../CHANGELOG.md TYPE DOC COMPONENT tools)
 
 # A subject that needs more libraries says so here.
 file(GLOB subject_libraries CONFIGURE_DEPENDS */libraries.cmake)

@@ -9,32 +9,44 @@ RETURN '`' || replace(replace(replace(
   regexp_replace(declaration, ' DEFAULT (''[^'']*''|NULL)::[a-z \[\]]+', ' DEFAULT \1', 'g'),
   'double precision', 'float8'), 'timestamp with time zone', 'timestamptz'), ' DEFAULT ', ' => ') || '`';
 
-CREATE FUNCTION pg_temp.column_table(relation oid) RETURNS text
+CREATE FUNCTION pg_temp.columns(relation oid) RETURNS text
 RETURN (
-  SELECT CASE count(remark)
-    WHEN 0 THEN 'Columns: ' || pg_temp.code(string_agg(attname || ' ' || type, ', ' ORDER BY attnum))
-    ELSE E'| Column | Type | |\n|---|---|---|\n' || string_agg(
-      format('| `%s` | %s | %s |', attname, pg_temp.code(type), pg_temp.prose(remark)), E'\n' ORDER BY attnum) END
+  SELECT concat_ws(' ', 'Columns: ' || pg_temp.code(string_agg(attname || ' ' || type, ', ' ORDER BY attnum)) || '.',
+                   string_agg('`' || attname || '`: ' || pg_temp.prose(remark), ' ' ORDER BY attnum))
   FROM pg_attribute, format_type(atttypid, atttypmod) AS type, col_description(attrelid, attnum) AS remark
   WHERE attrelid = relation AND attnum > 0 AND NOT attisdropped);
 
 CREATE TEMP VIEW entry (part, name, body) AS
-SELECT CASE provolatile WHEN 'v' THEN 2 ELSE 1 END, proname::text COLLATE "C", concat_ws(E'\n\n',
-  pg_temp.code(format('%s(%s)', proname, pg_get_function_arguments(oid))),
-  pg_temp.prose(obj_description(oid, 'pg_proc')),
-  'Returns ' || pg_temp.code(pg_get_function_result(oid)) || '.',
-  (SELECT 'Also open to ' || string_agg(pg_temp.code(role), ' and ' ORDER BY role) || '.'
-   FROM unnest('{errand_robot, errand_sensor}'::text[]) AS role
-   WHERE provolatile = 'v' AND has_function_privilege(role, oid, 'EXECUTE')))
+SELECT 1, proname::text COLLATE "C", concat_ws(E'\n',
+  format('%s returns %s.', pg_temp.code(format('%s(%s)', proname, pg_get_function_arguments(oid))), pg_temp.code(pg_get_function_result(oid))),
+  concat_ws(' ', pg_temp.prose(obj_description(oid, 'pg_proc')),
+    (SELECT 'Writes, as ' || string_agg(role, ' or ' ORDER BY role) || '.'
+     FROM unnest('{device, operator, requester, robot, sensor}'::text[]) AS role
+     WHERE provolatile = 'v' AND has_function_privilege('errand_' || role, oid, 'EXECUTE'))))
 FROM pg_proc WHERE pronamespace = 'errand'::regnamespace AND proname NOT LIKE '\_%'
 UNION ALL
-SELECT CASE relkind WHEN 'v' THEN 3 WHEN 'r' THEN 4 ELSE 5 END, relname, concat_ws(E'\n\n',
-  pg_temp.prose(coalesce(obj_description(oid, 'pg_class'), obj_description(reltype, 'pg_type'))),
-  pg_temp.column_table(oid))
+SELECT CASE relkind WHEN 'v' THEN 2 ELSE 3 END, relname, concat_ws(E'\n',
+  CASE relkind WHEN 'v' THEN 'View. ' WHEN 'r' THEN 'Table. ' ELSE 'Type. ' END
+    || pg_temp.prose(coalesce(obj_description(oid, 'pg_class'), obj_description(reltype, 'pg_type'), '')),
+  pg_temp.columns(oid))
 FROM pg_class WHERE relnamespace = 'errand'::regnamespace AND relkind IN ('v', 'r', 'c') AND relname NOT LIKE '\_%';
 
-CREATE TEMP VIEW heading (part, title) AS VALUES
-  (1, 'Functions that read'), (2, 'Functions that write'), (3, 'Views'), (4, 'Tables'), (5, 'Types');
+-- Subjects are printed by their part. A name goes to the first row that matches it.
+CREATE TEMP VIEW subject AS
+SELECT *, row_number() OVER () AS tried FROM (VALUES
+  (1, 'Every day', '^(add_(place|object|robot)|set_closed|room_of|plan_fetch|why_not|check_building|request_(fetch|delivery|goto)|(confirm|cancel)_task|(task|robot)_status)$'),
+  (13, 'The papers'' own methods', 'projection|match_surfaces|error_image|route_image|unroll|local_map|odometry_to_map|map_to_odometry|motion_command|true_motion'),
+  (12, 'Mapping', 'scan|build_map|calibration'),
+  (11, 'The camera', 'frame|camera|(begin|lay)_route|route_(near|pose)'),
+  (10, 'Sketches', 'sketch|landmark|passage|finding'),
+  (9, 'Floor tags', 'tag'),
+  (8, 'Lost objects', 'search|sighting|vain_look|missing|reader|reading|inventory'),
+  (7, 'For a robot''s client', 'session|heartbeat|^(claim|record|begin|finish|hand_over|await|reserve|release|book|follow|use)_|_trip|work_may_come|report_pose|^(reservation|way|quote)$'),
+  (6, 'Running a site', 'device|alarm|paused|battery|charger|parking|spot|robot_use|statistics|traffic|fleet|cache|revision'),
+  (5, 'Tasks', 'task|request'),
+  (4, 'Planning', '^(plan|why_not|network)|_costs|unreachable'),
+  (3, 'Maps and imports', 'grid|tile|heights|import|_origin|absent'),
+  (2, 'The building', '')) listed (part, title, pattern);
 
 SELECT concat_ws(E'\n\n',
   $$# SQL reference
@@ -42,11 +54,10 @@ SELECT concat_ws(E'\n\n',
 `make docs` writes this page from the comments that `\df+`, `\d+` and `\dT+` show in psql.
 
 Everything is in schema `errand`. Units are metres, radians and seconds, and geometry has SRID 0.
-`=> x` gives an argument's default. Reading takes the role `errand_reader` and writing `errand_operator`;
-see [Access](access.md).$$,
-  E'| Kind | Names |\n|---|---|\n' || string_agg(format('| %s | %s |', title, links), E'\n' ORDER BY part),
+`=> x` gives an argument's default. A function that writes says which [roles](access.md) may call it, and
+`errand_reader` may call the others.$$,
+  E'| Subject | Names |\n|---|---|\n' || string_agg(format('| %s | %s |', title, links), E'\n' ORDER BY part),
   string_agg(format(E'## %s\n\n%s', title, entries), E'\n\n' ORDER BY part))
-FROM (SELECT part, string_agg(format('[%1$s](#%1$s)', name), ', ' ORDER BY name) AS links,
-             string_agg(format(E'### %s\n\n%s', name, body), E'\n\n' ORDER BY name, body) AS entries
-      FROM entry GROUP BY part) listed
-JOIN heading USING (part);
+FROM (SELECT s.part, s.title, string_agg(format('[%1$s](#%1$s)', name), ', ' ORDER BY e.part, name) AS links,
+             string_agg(format(E'### %s\n%s', name, body), E'\n\n' ORDER BY e.part, name, body) AS entries
+      FROM entry e, LATERAL (SELECT * FROM subject WHERE e.name ~ pattern ORDER BY tried LIMIT 1) s GROUP BY 1, 2) listed;
