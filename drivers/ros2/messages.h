@@ -14,10 +14,12 @@ namespace errand::ros2 {
 template <typename Message>
 inline constexpr const dds_topic_descriptor_t* kDescriptor = nullptr;
 
+// NOLINTBEGIN(bugprone-macro-parentheses): the argument is a name that it declares.
 #define ERRAND_ROS_MESSAGE(package, name)    \
   using name = package##_msg_dds__##name##_; \
   template <>                                \
   inline constexpr const dds_topic_descriptor_t* kDescriptor<name> = &package##_msg_dds__##name##__desc
+// NOLINTEND(bugprone-macro-parentheses)
 
 ERRAND_ROS_MESSAGE(geometry_msgs, PoseWithCovarianceStamped);
 ERRAND_ROS_MESSAGE(geometry_msgs, Twist);
