@@ -1,27 +1,8 @@
 """Robots that change floors."""
 import pytest
 
-from robots import add_robot, draw_floor, events, places_of_objects, position, status, wait_for_all_tasks, wait_until
+from robots import add_robot, events, places_of_objects, position, rides, status, tower, wait_for_all_tasks, wait_until
 from support import shared
-
-
-def tower(db):
-    """Two floors, each a lobby with the cars of two lifts behind it."""
-    db.execute("SELECT errand.add_place('Tower', 'building')")
-    for number, floor in enumerate(["L1", "L2"]):
-        db.execute("SELECT errand.add_place(%s, 'floor', 'Tower', z_min => %s)", floor, 4 * number)
-        draw_floor(db, floor, {f"Lobby {floor}": (0.2, 0.2, 12, 6)}, [(2, 6, 3.4, 7.6), (9, 6, 10.4, 7.6)])
-    for lift, x in (("West", 2.7), ("East", 9.7)):
-        db.execute("SELECT errand.add_place(%s, 'lift', 'Tower', ST_Expand(ST_Point(%s, 6.9), 0.7))", lift, x)
-        for floor in ("L1", "L2"):
-            db.execute("SELECT errand.add_link(%s, %s, ST_Point(%s, 6.9))", f"Lobby {floor}", lift, x)
-    for floor in ("L1", "L2"):
-        db.execute("SELECT errand.add_place(%s, 'furniture', %s, ST_MakeEnvelope(0.2, 0.2, 1, 2))",
-                   f"Desk {floor}", f"Lobby {floor}")
-
-
-def rides(db, task):
-    return db.column("SELECT detail FROM errand.task_history WHERE task = %s AND event = 'rode'", task)
 
 
 def test_a_fetch_rides_up_and_down_and_a_closed_lift_sends_it_to_the_next(db, clients):

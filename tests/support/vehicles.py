@@ -1,6 +1,4 @@
 """What the VDA 5050 tests share: a broker on loopback, a record of its traffic, and a virtual vehicle."""
-import fcntl
-import filecmp
 import json
 import os
 import shutil
@@ -10,29 +8,14 @@ import time
 
 from paho.mqtt.client import Client
 
+from node_packages import node_modules
 from robots import wait_until
-from support import BUILD, ROOT
+from support import ROOT
 
 HOST = "127.0.0.1"
 TOPIC = "uagv/v2/Acme/0001/"
 MOSQUITTO = shutil.which("mosquitto") or "/usr/sbin/mosquitto"
 SOURCE = ROOT / "tests/vda5050/virtual_vehicle"
-
-
-def node_modules():
-    """Installs the pinned vda-5050-lib under the build folder, unless it is there."""
-    folder = BUILD / "vda5050"
-    folder.mkdir(exist_ok=True)
-    lock_file, installed = SOURCE / "package-lock.json", folder / "installed.json"
-    with open(folder / "lock", "w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
-        if not (installed.exists() and filecmp.cmp(lock_file, installed, shallow=False)):
-            for file in (SOURCE / "package.json", lock_file):
-                shutil.copy(file, folder)
-            subprocess.run(["npm", "ci", "--ignore-scripts", "--no-audit", "--no-fund"],
-                           cwd=folder, check=True)
-            shutil.copy(lock_file, installed)
-    return folder / "node_modules"
 
 
 class Broker:
@@ -133,7 +116,7 @@ class Wire:
 class Vehicle:
     def __init__(self, spawn, broker, wire, x, y, time_lapse=8):
         states = len(wire.messages("state"))
-        env = dict(os.environ, NODE_PATH=str(node_modules()))
+        env = dict(os.environ, NODE_PATH=str(node_modules(SOURCE)))
         self.process = spawn("node", SOURCE / "vehicle.js", f"mqtt://{HOST}:{broker.port}", x, y, time_lapse,
                              stdin=subprocess.PIPE, text=True, env=env)
         wait_until(lambda: len(wire.messages("state")) > states or self.process.poll() is not None)
