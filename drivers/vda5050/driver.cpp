@@ -54,9 +54,10 @@ Message Driver::respond(const Message& request) {
 
 void Driver::describe_vehicle(Message& reply) {
   if (path_) reply.set("reached", static_cast<int64_t>(path_->reached()));
-  // The client would take a pose on another map for one on its own.
-  if (const std::optional<Position>& at = vehicle_.position(); at && at->map == map_) {
-    reply.set("pose", at->pose);
+  // A call that is under way must first end for a change of map.
+  if (const std::optional<Position>& at = vehicle_.position(); at && (at->map == map_ || !job_.step)) {
+    map_ = at->map;
+    reply.set("pose", at->pose).set("floor", floor_of(map_));
     reported_ = at;
   }
   const State& state = vehicle_.state();
@@ -135,7 +136,7 @@ std::optional<Message> Driver::await_availability() {
   if (!excuse) {
     const std::string map = vehicle_.state().position.value_or(Position{}).map;
     if (map == map_) return std::nullopt;
-    return fault(fmt::format(R"(the vehicle is on map "{}", not on "{}")", map, map_));
+    return passing_trouble(fmt::format(R"(the vehicle is on map "{}", not on "{}")", map, map_));
   }
   job_.since_unhindered.restart();
   job_.since_cancelling.restart();
@@ -203,18 +204,10 @@ Message Driver::hello(const Message& request) {
       if (std::optional<Message> reply = await_no_order()) return std::move(*reply);
       if (!vehicle_.settle_factsheet()) return protocol::working();
     }
-    const Factsheet& factsheet = vehicle_.factsheet();
-    std::vector<std::string> calls;
-    if (factsheet.takes_instant_action("startCharging")) calls = {"dock", "undock"};
-    if (factsheet.takes_instant_action("initPosition") ||
-        factsheet.takes_instant_action("initializePosition")) {
-      calls.emplace_back("set_pose");
-    }
-    const std::optional<Position>& at = vehicle_.position();
-    if (at) map_ = at->map;
+    std::vector<std::string> calls{"set_pose"};
+    if (vehicle_.factsheet().takes_instant_action("startCharging")) calls = {"dock", "undock", "set_pose"};
     return protocol::done()
         .set("protocol", protocol::kVersion)
-        .set("floor", at ? std::optional(floor_of(at->map)) : std::nullopt)
         .set("top_speed", top_speed() > 0 ? std::optional(top_speed()) : std::nullopt)
         .set("calls", calls);
   });

@@ -106,7 +106,7 @@ class Driver {
   std::optional<PathOrder> path_;
   std::optional<Position> arrival_;   // where the last path ended
   std::optional<Position> reported_;  // where the client believes the vehicle to be
-  std::string unexplained_failure_;   // the handling_key() of the last one
+  std::string unexplained_failure_;   // the key of the last one
 };
 
 }  // namespace errand::vda5050

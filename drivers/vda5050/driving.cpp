@@ -12,7 +12,7 @@ Message Driver::stop() {
   path_.reset();
   arrival_.reset();
   must_cancel_ = true;
-  return begin([this, is_wiping = false]() mutable {
+  return begin([this] {
     if (vehicle_.unavailable()) {
       // Whatever order it keeps is cancelled as soon as it may be.
       if (vehicle_.takes_cancellation()) must_cancel_ = !dispatch_.clear();
@@ -20,17 +20,7 @@ Message Driver::stop() {
       job_.since_cancelling.restart();
       return may_move && may_be_on_its_way() ? protocol::working() : protocol::done();
     }
-    if (is_wiping) {
-      const bool is_pending = dispatch_.follow_up() == Dispatch::Standing::pending && !vehicle_.hindrance();
-      return is_pending ? protocol::working() : protocol::done();
-    }
-    if (std::optional<Message> reply = await_no_order()) return std::move(*reply);
-    const std::optional<Position>& at = vehicle_.state().position;
-    if (!at || !loads_.is_misleading(vehicle_.state()) || vehicle_.hindrance()) return protocol::done();
-    // Only a new order takes a finished pick out of the vehicle's state.
-    send_order_at(*at, {});
-    is_wiping = true;
-    return protocol::working();
+    return await_no_order().value_or(protocol::done());
   });
 }
 

@@ -9,12 +9,15 @@ namespace errand::vda5050 {
 namespace {
 
 constexpr size_t kMostIdDigits = 18;  // fits a 64-bit integer
-constexpr uint64_t kObjectsToldApart = 50'000;
+constexpr uint64_t kHandlingsToldApart = 50'000;
+// A prime, so that neighbouring tasks and objects have different keys.
+constexpr uint64_t kObjectStride = 9973;
 
 }  // namespace
 
-std::string handling_key(bool is_pick, int64_t object_id) {
-  const uint64_t number = 2 * (static_cast<uint64_t>(object_id) % kObjectsToldApart) + (is_pick ? 0 : 1);
+std::string handling_key(bool is_pick, int64_t object_id, int64_t task_id) {
+  const uint64_t handling = kObjectStride * static_cast<uint64_t>(object_id) + static_cast<uint64_t>(task_id);
+  const uint64_t number = 2 * (handling % kHandlingsToldApart) + (is_pick ? 0 : 1);
   return fmt::format("{}{:0{}}", kHandlingPrefix, number, kHandlingKeyDigits - kHandlingPrefix.size());
 }
 

@@ -15,8 +15,8 @@ constexpr std::string_view kHandlingPrefix = "3";
 constexpr size_t kHandlingKeyDigits = 6;
 constexpr size_t kFewestIdDigits = kHandlingKeyDigits + 2;
 
-// How the id of each pick, or each drop, of one object begins.
-std::string handling_key(bool is_pick, int64_t object_id);
+// How the id of each pick, or each drop, of one object in one task begins.
+std::string handling_key(bool is_pick, int64_t object_id, int64_t task_id);
 
 class Ids {
  public:

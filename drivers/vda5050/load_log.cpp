@@ -3,14 +3,8 @@
 #include <algorithm>
 #include <utility>
 
-#include "drivers/vda5050/ids.h"
-
 namespace errand::vda5050 {
 namespace {
-
-std::string key_of(const Handling& handling) {
-  return handling_key(handling.is_pick, handling.object_id);
-}
 
 std::optional<size_t> load_count(const State& state) {
   return state.load_ids ? std::optional(state.load_ids->size()) : std::nullopt;
@@ -22,55 +16,34 @@ void LoadLog::observe(const State& state) {
   for (const ActionState& action : state.actions) {
     if (action.has_finished() && action.id.starts_with(kHandlingPrefix) && action.id != last_finished_) {
       last_finished_ = action.id;
-      done_.insert(action.id.substr(0, kHandlingKeyDigits));
+      done_ = action.id.substr(0, kHandlingKeyDigits);
     }
   }
   const std::optional<size_t> loads = load_count(state);
-  if (loads.value_or(0) < std::exchange(loads_, loads.value_or(0))) carried_.clear();
   if (!attempt_) return;
   const ActionState* action = state.action(attempt_->action_id);
   if (action != nullptr && action->has_ended()) return attempt_.reset();
   // The vehicle has forgotten the action, as after a restart, but senses what became of the load.
   if (action == nullptr && loads && attempt_->loads_before && loads != attempt_->loads_before) {
-    if ((loads > attempt_->loads_before) == attempt_->handling.is_pick)
-      done_.insert(key_of(attempt_->handling));
+    if ((loads > attempt_->loads_before) == attempt_->handling.is_pick) done_ = attempt_->handling.key();
     attempt_.reset();
   }
   // From here on a load may have come or gone somewhere else, or by hand.
   if (action == nullptr && (state.driving || state.operating_mode == "MANUAL")) attempt_.reset();
 }
 
-void LoadLog::note_request(const Handling& handling) {
-  const std::string previous = handling_key(!handling.is_pick, handling.object_id);
-  done_.erase(previous);
-  carried_.erase(previous);
-}
-
 void LoadLog::note_sent(const Handling& handling, std::string action_id, const State& state) {
-  done_.erase(key_of(handling));
+  done_.clear();
   attempt_ = Attempt{handling, std::move(action_id), load_count(state)};
 }
 
-void LoadLog::note_reported(const Handling& handling, const State& state) {
-  // A drop stays done until the next pick. But someone may take a load off and put it back in its place.
-  if (!handling.is_pick) return;
-  done_.erase(key_of(handling));
-  if (load_count(state) > 0U) carried_.insert(key_of(handling));
-}
-
 bool LoadLog::is_done(const Handling& handling, const State& state) const {
-  const std::string key = key_of(handling);
   if (state.load_ids && handling.tag && std::ranges::count(*state.load_ids, *handling.tag) > 0) {
     return handling.is_pick;
   }
   // An empty list never excuses a drop: some vehicles that cannot sense loads always send one.
   if (handling.is_pick && load_count(state) == 0U) return false;
-  return done_.contains(key) || carried_.contains(key);
-}
-
-bool LoadLog::is_misleading(const State& state) const {
-  return !state.load_ids && state.action(last_finished_) != nullptr &&
-         !done_.contains(last_finished_.substr(0, kHandlingKeyDigits));
+  return done_ == handling.key();
 }
 
 }  // namespace errand::vda5050

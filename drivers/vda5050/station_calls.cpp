@@ -41,10 +41,10 @@ void Driver::send_order_at(const Position& station, std::vector<Action> actions)
 
 Message Driver::handle_load(const Message& request) {
   const Handling handling{request.text("op") == "pick", request.integer("object_id"),
+                          request.has("task_id") ? request.integer("task_id") : 0,
                           request.has("tag") ? std::optional(request.text("tag")) : std::nullopt};
   const std::string place = request.text("place");
   const std::optional<Position> station = take_station();
-  loads_.note_request(handling);
   // It lies in no place, so the database has it on board. The vehicle may know it by an id of its own.
   if (handling.is_pick && place.empty()) return begin(protocol::done);
 
@@ -61,7 +61,6 @@ Message Driver::handle_load(const Message& request) {
                                                   : !vehicle_.is_busy() && loads_.is_done(handling, state);
     // What was done is reported even if the vehicle has since become unavailable, but only from the station.
     if (has_happened && stands_at(station)) {
-      loads_.note_reported(handling, state);
       has_news_of_load_ = true;
       return protocol::done();
     }
@@ -78,7 +77,7 @@ Message Driver::handle_load(const Message& request) {
     if (handling.tag && (factsheet.load_id_length == 0 || handling.tag->size() <= factsheet.load_id_length)) {
       action.parameters["loadId"] = *handling.tag;
     }
-    action.id = vehicle_.new_id(handling_key(handling.is_pick, handling.object_id));
+    action.id = vehicle_.new_id(handling.key());
     loads_.note_sent(handling, action.id, state);
     send_order_at(state.position.value_or(Position{}), {action});
     return protocol::working();
@@ -145,7 +144,7 @@ Message Driver::set_pose(const Message& request) {
                        {"theta", wrap_angle(pose.yaw)},
                        {"mapId", target.map},
                        {"lastNodeId", std::string()}}};
-  return begin([this, target, floor_id, is_new_map = target.map != map_,
+  return begin([this, target, floor_id, has_ridden = request.has("floor"), type = action.type,
                 initialise = Command(action, settings_.patience)]() mutable {
     // It need not be localised: it may well have lost its position in the lift.
     if (const std::optional<std::string> excuse = vehicle_.out_of_control()) {
@@ -157,7 +156,9 @@ Message Driver::set_pose(const Message& request) {
       return protocol::done().set("floor_id", floor_id);
     };
     // Some vehicles find their new map by themselves.
-    if (is_new_map && stands_at(target)) return arrive();
+    if (has_ridden && stands_at(target)) return arrive();
+    if (!vehicle_.factsheet().takes_instant_action(type) && job_.age.seconds() <= settings_.patience)
+      return protocol::working();
     if (std::optional<Message> reply = await_no_order()) return std::move(*reply);
     Message reply = initialise.pursue(vehicle_);
     if (!reply.is("done")) return reply;

@@ -20,6 +20,27 @@ constexpr double kHearDriverEvery = 1;
 // The most simulated seconds that pass before a notification is noticed.
 constexpr double kIdleStep = 0.3;
 
+// Says why the robot cannot work there, if it cannot.
+std::optional<std::string> take_pose(Robot& robot, const Message& reply) {
+  if (!reply.has("pose")) return std::nullopt;
+  const std::optional<api::Whereabouts>& known = robot.whereabouts();
+  std::optional<api::Id> floor_id = known ? std::optional(known->floor_id) : std::nullopt;
+  if (reply.has("floor_id")) {
+    floor_id = reply.integer("floor_id");
+  } else if (reply.has("floor") && (!known || reply.text("floor") != known->floor)) {
+    try {
+      const api::Id named = api::floor_named(robot.db(), reply.text("floor"));
+      if (std::exchange(floor_id, named) != named) robot.session().outdate_plans();
+    } catch (const connection::ServerError& error) {
+      // At the start it is a mistake in the set-up.
+      if (robot.caller().session == 0) throw;
+      return fmt::format("it is on no known floor: {}", error.what());
+    }
+  }
+  if (floor_id) robot.set_whereabouts(*floor_id, reply.pose("pose"));
+  return std::nullopt;
+}
+
 }  // namespace
 
 std::string reason_of(const Message& request, const Message& reply) {
@@ -45,10 +66,6 @@ void Robot::say_hello() {
   }
   if (reply.has("calls")) driver_calls_ = reply.texts("calls");
   if (reply.has("top_speed")) top_speed_ = reply.number("top_speed");
-  if (reply.has("floor") && reply.has("pose") &&
-      (!profile_.start || reply.text("floor") != profile_.start->floor)) {
-    set_whereabouts(api::floor_named(db(), reply.text("floor")), reply.pose("pose"));
-  }
 }
 
 bool Robot::driver_offers(const std::string& op) const {
@@ -74,15 +91,12 @@ void Robot::set_whereabouts(api::Id floor_id, const Pose& pose) {
 Message Robot::exchange(const Message& request) {
   Message reply = driver_->exchange(request);
   since_reply_.restart();
-  if (reply.has("pose") && (reply.has("floor_id") || whereabouts()))
-    set_whereabouts(reply.has("floor_id") ? reply.integer("floor_id") : whereabouts().value().floor_id,
-                    reply.pose("pose"));
+  const std::optional<std::string> astray = take_pose(*this, reply);
   const std::optional<double> battery =
       reply.has("battery") ? std::optional(reply.number("battery")) : std::nullopt;
   if (battery && (*battery < 0 || *battery > 1))
     throw protocol::ProtocolError("\"battery\" must be from 0 to 1");
-  session_.set_condition(battery,
-                         reply.has("unavailable") ? std::optional(reply.text("unavailable")) : std::nullopt);
+  session_.set_condition(battery, reply.has("unavailable") ? reply.text("unavailable") : astray);
   if (reply.has("clock") && driver_offers("idle")) simulated_clock_ = reply.number("clock");
   if (reply.has("charging")) charging_ = reply.flag("charging");
   button_pressed_ |= reply.has("button") && reply.flag("button");
@@ -103,7 +117,8 @@ bool Robot::keep_alive(double wait_seconds) {
 Message Robot::call(const Message& request) {
   keep_alive();
   const std::string op = request.text("op");
-  if (session_.unavailable() && op != "wait" && op != "hello" && op != "idle")
+  // A robot that has lost its position is made available by being told it.
+  if (session_.unavailable() && op != "wait" && op != "hello" && op != "idle" && op != "set_pose")
     throw RobotTrouble(*session_.unavailable());
   const std::optional<api::Whereabouts> before = whereabouts();
   Message reply = exchange(request);

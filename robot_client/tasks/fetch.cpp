@@ -18,6 +18,7 @@ constexpr int kMostApproaches = 3;
 Message grip_request(Robot& robot, const char* op, const api::Object& object, const std::string& place,
                      std::optional<Point> location) {
   return protocol::request(op)
+      .set("task_id", robot.task().id)
       .set("object_id", robot.task().object_id)
       .set("object", object.name)
       .set("tag", object.tag)

@@ -17,7 +17,7 @@ from vehicles import Broker, Caller, make_certificate
 V2, V3 = Model("2.1.0"), Model("3.0.0")
 both_versions = pytest.mark.parametrize("model", [V2, V3], ids=["2.1", "3.0"])
 NO_LOADS = Habits(omitted=("loads",))
-BOOK = {"object": "Book", "object_id": 1, "tag": "b1"}
+BOOK = {"task_id": 1, "object": "Book", "object_id": 1, "tag": "b1"}
 SHELF, TABLE = 0, 10  # along the x axis
 
 
@@ -49,8 +49,8 @@ class Bench:
     def go(self, x, **more):
         return self.driver.perform("follow", **{**self.way_to(x), **more})
 
-    def pick(self):
-        return self.driver.perform("pick", place="Shelf", **BOOK)
+    def pick(self, task=1):
+        return self.driver.perform("pick", place="Shelf", **{**BOOK, "task_id": task})
 
     def drop(self):
         return self.driver.perform("drop", place="Table", **BOOK)
@@ -147,7 +147,18 @@ def test_an_object_that_was_put_back_is_picked_again(bench, omitted, new_driver)
     if new_driver:
         bench.driver.close()
         bench.start_driver()
-    assert is_done(bench.pick())
+    assert is_done(bench.pick(task=2))
+    assert bench.deeds() == ["pick", "pick"]
+
+
+def test_an_unreported_pick_does_not_count_for_the_next_task(bench):
+    vehicle = bench.start(habits=NO_LOADS)
+    bench.driver.call("pick", place="Shelf", **BOOK)
+    wait_until(bench.deeds)
+    bench.driver.close()
+    vehicle.set(load=None, stock={"b1": "Shelf"})
+    bench.start_driver()
+    assert is_done(bench.pick(task=2))
     assert bench.deeds() == ["pick", "pick"]
 
 
@@ -336,14 +347,22 @@ def test_a_vehicle_is_told_its_new_map(bench, model, localised):
     assert vehicle.map == "upstairs" and is_done(bench.go(TABLE, floor="L2"))
 
 
-def test_a_vehicle_that_turns_up_on_another_map_has_no_pose_and_picks_nothing(bench):
+def test_a_vehicle_that_turns_up_on_another_map_says_so_and_picks_nothing(bench):
     vehicle = bench.start()
-    vehicle.set(map="L2", battery=50)
-    assert "pose" not in bench.driver.wait_for(lambda reply: reply["battery"] == 0.5)
-    reply = bench.pick()
-    assert reply["fault"] and reply["reason"] == 'the vehicle is on map "L2", not on "L1"'
+    assert is_done(bench.go(1))
+    vehicle.set(map="L2", x=SHELF, battery=50, received=[])
+    assert bench.driver.wait_for(lambda reply: reply["battery"] == 0.5)["floor"] == "L2"
+    assert is_retried(bench.pick(), "no longer at the station")
+    assert is_retried(bench.go(TABLE), 'the vehicle is on map "L2", not on "L1"')
     assert is_done(bench.driver.perform("set_pose", pose=[SHELF, 0, 0], floor="L2", floor_id=7))
-    assert not vehicle.received
+    assert set(vehicle.instant_actions_heard()) <= {"stateRequest"} and not vehicle.heard("order")
+
+
+def test_a_vehicle_that_cannot_be_told_its_map_is_given_time_to_find_it(bench):
+    vehicle = bench.start(replace(V2, actions=tuple(set(V2.actions) - {"initPosition"})))
+    assert bench.driver.call("set_pose", pose=[SHELF, 0, 0], floor="L2", floor_id=7)["status"] == "working"
+    vehicle.set(map="L2")
+    assert bench.driver.perform("wait").items() >= {"status": "done", "floor_id": 7}.items()
 
 
 def test_the_states_of_instant_actions_do_not_pile_up(bench):
