@@ -28,6 +28,7 @@ class Doors {
   };
 
   std::optional<size_t> first_step_through(const api::Door& door, const Polyline& way) const;
+  void ask_controller(Asked& asked, api::Id floor_id, const Polyline& way);
   void release_all_but_those_on(const Polyline& way);
   protocol::Message request(const char* op, const api::Door& door) const;
 

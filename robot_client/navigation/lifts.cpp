@@ -4,12 +4,15 @@
 
 #include <algorithm>
 
+#include "lib/base/lines.h"
 #include "robot_client/api/traffic.h"
 
 namespace errand::navigation {
 namespace {
 
 constexpr double kAskControllerEvery = 0.3;
+// Metres from where a robot stands in a car. One that is further on is in the doorway, and drives on.
+constexpr double kInCar = 0.6;
 
 protocol::Message lift_request(const char* op, const api::Lift& lift) {
   return protocol::request(op).set("lift", lift.name).set("lift_id", lift.id);
@@ -38,27 +41,45 @@ bool Lifts::call(const api::Lift& lift) {
   return true;
 }
 
+bool Lifts::lets_it_drive(const Polyline& way) {
+  const bool is_through_car =
+      held_ && held_->device && way.size() > 1 && distance(Shape{{way}}, held_->car.value()) < kInCar;
+  const bool is_shut = is_through_car && !call(api::Lift(*held_));
+  // What the driver has been released cannot be taken back without a stop.
+  if (!std::exchange(is_awaited_, is_shut) && is_shut) robot_.session().outdate_plans();
+  return !is_shut;
+}
+
+protocol::Message Lifts::ride_by_controller(const api::Step& ride, const Pose& arrival) {
+  const api::Lift& lift = held_.value();
+  protocol::Message request = protocol::request("set_pose");
+  request.set("pose", arrival).set("floor", ride.floor).set("floor_id", ride.floor_id);
+  for (;; robot_.wait(kAskControllerEvery)) {
+    const Point at = robot_.position();
+    if (std::min(distance(at, lift.car.value()), distance(at, arrival.position())) > kClearOfLift)
+      throw client::RobotTrouble("it was taken out of the lift " + lift.name);
+    try {
+      if (api::use_device(robot_.caller(), lift.device.value(), ride.floor_id))
+        return robot_.driver_offers("set_pose") ? robot_.require(request) : protocol::done();
+    } catch (const api::Interrupted&) {
+      continue;  // the next beat renews the lease
+    } catch (const client::RobotTrouble&) {
+      continue;  // as when no radio reaches into the car
+    }
+  }
+}
+
 void Lifts::ride(const api::Step& ride) {
   api::Lift& lift = held_.value();
   Pose pose{ride.path.at(0).x, ride.path.at(0).y, robot_.whereabouts().value().pose.yaw};
   {
     const client::Robot::Undisturbed undisturbed(robot_);
-    const auto has_arrived = [&] {
-      try {
-        return api::use_device(robot_.caller(), lift.device.value(), ride.floor_id);
-      } catch (const api::Interrupted&) {
-        return false;  // the next beat renews the lease
-      }
-    };
-    while (lift.device && (!has_arrived() || robot_.session().unavailable()))
-      robot_.wait(kAskControllerEvery);
-    protocol::Message request = lift.device ? protocol::request("set_pose").set("pose", pose)
-                                            : lift_request("ride", lift).set("location", pose.position());
-    if (!lift.device || robot_.driver_offers("set_pose")) {
-      const protocol::Message reply =
-          robot_.require(request.set("floor", ride.floor).set("floor_id", ride.floor_id));
-      if (reply.has("pose")) pose = reply.pose("pose");
-    }
+    const protocol::Message reply = lift.device ? ride_by_controller(ride, pose)
+                                                : robot_.require(lift_request("ride", lift)
+                                                                     .set("location", pose.position())
+                                                                     .set("floor", ride.floor)
+                                                                     .set("floor_id", ride.floor_id));
+    if (reply.has("pose")) pose = reply.pose("pose");
   }
   lift.car = ride.path[0];
   robot_.set_whereabouts(ride.floor_id, pose);
