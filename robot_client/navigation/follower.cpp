@@ -67,6 +67,7 @@ bool Follower::report() {
   reported_at_ = robot_.now();
   open_until_ = way_.passed +
                 doors_.open_until(surroundings_.floor(), part_of(way_.points, way_.passed, way_.released));
+  if (!lifts_.lets_it_drive(ahead())) open_until_ = way_.passed;
   return true;
 }
 

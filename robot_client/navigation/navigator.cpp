@@ -135,6 +135,7 @@ bool Navigator::drive(const Polyline& path, double beyond, Follower::Terms terms
     if (halt != Halt::held_up) return false;
 
     give_up_if_out_of_patience([&] {
+      if (lifts_.is_awaited()) return fmt::format("the lift {} did not open", lifts_.held()->name);
       if (doors_.awaited()) return fmt::format("the door {} did not open", doors_.awaited()->name);
       return api::names_of_robots(robot_.db(), {follower_.way().waits_for.value_or(0)}) +
              " did not get out of the way";
