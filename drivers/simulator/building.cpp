@@ -95,7 +95,7 @@ std::vector<Door> read_doors(connection::Connection& db, int64_t floor_id) {
   std::vector<Door> doors;
   for (const connection::Row row : db.query(R"(
            SELECT l.id, l.span::bytea FROM errand.link l
-           WHERE l.span IS NOT NULL
+           WHERE l.span IS NOT NULL AND NOT l.is_gap
              AND EXISTS (SELECT FROM errand.place_shapes p WHERE p.id IN (l.a_id, l.b_id) AND p.floor_id = $1))",
                                             {floor_id})) {
     doors.push_back({row[0].integer(), shape_from_wkb(row[1].bytes())});

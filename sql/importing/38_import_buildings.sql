@@ -145,12 +145,16 @@ BEGIN
     ON CONFLICT (link_id) DO UPDATE SET stated = excluded.stated;
   END LOOP;
 
+  -- A user who has named an opening knows better than the file what is in it.
+  UPDATE link SET is_gap = NOT is_gap
+  WHERE a_id = ANY (_room_ids(level)) AND span IS NOT NULL
+    AND CASE WHEN id = ANY (known) THEN is_gap ELSE name IS NULL AND NOT is_gap END;
   PERFORM _hang_in_doorway(link_id) FROM absent_link WHERE link_id = ANY (known);
   UPDATE place p SET footprint = l.location FROM link l
   WHERE l.id = ANY (known) AND NOT l.one_way AND (p.id, p.kind) = (l.b_id, 'waypoint') AND NOT p.footprint = l.location;
 END
 $$;
-COMMENT ON FUNCTION _import_doors IS 'Works out a floor''s doors, gives them the names and spans of the drawn ones, and adds links for the other drawn ones.';
+COMMENT ON FUNCTION _import_doors IS 'Works out a floor''s doors, gives them the names and spans of the drawn ones, adds links for the other drawn ones, and marks the rest as gaps.';
 
 CREATE OR REPLACE FUNCTION import_drawing(
   floor text, cells bytea, shut_cells bytea, width integer, height integer, resolution float8, origin_x float8,
