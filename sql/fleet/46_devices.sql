@@ -23,8 +23,9 @@ BEGIN
       HINT = 'Log in as the role that errand.device.login names for this device.';
   ELSIF NOT FOUND THEN
     RAISE undefined_object USING MESSAGE = format('device "%s" does not exist', device), HINT = 'See errand.add_device.';
-  ELSIF its.controller <> controller AND _is_live(its.seen_at IS NULL, its.seen_at, its.lease) THEN
-    RAISE SQLSTATE 'ER001' USING MESSAGE = format('device "%s" has another controller', device), HINT = 'Try again once its lease has run out.';
+  -- A standby takes over early, so that robots never find the device silent.
+  ELSIF its.controller <> controller AND _is_live(its.seen_at IS NULL, its.seen_at, its.lease / 2) THEN
+    RAISE SQLSTATE 'ER001' USING MESSAGE = format('device "%s" has another controller', device), HINT = 'Try again once that has been silent for half its lease.';
   END IF;
   PERFORM _check_argument(lease_seconds BETWEEN 0.1 AND 86400, 'a lease must last from 0.1 seconds to a day'),
     _check_name('controller', controller);
@@ -43,9 +44,10 @@ BEGIN
   WHERE r.device_id = its.id AND out_of_service IS NULL ORDER BY r.posted_at LIMIT 1;
   -- A door that was open before its controller knew of the request may be about to close.
   UPDATE device_request r
-  SET state = CASE WHEN r.state <> 'posted' AND its.controller = controller AND is_open
+  SET state = CASE WHEN r.floor_id IS DISTINCT FROM first.floor_id THEN 'posted'
+                   WHEN r.state <> 'posted' AND its.controller = controller AND is_open
                         AND (its.lift_id IS NULL OR r.floor_id = at_floor) THEN 'served' ELSE 'taken' END
-  WHERE r.device_id = its.id AND r.floor_id = first.floor_id;
+  WHERE r.device_id = its.id;
   wanted_open := first.device_id IS NOT NULL;
   SELECT name INTO wanted_floor FROM place WHERE id = first.floor_id AND its.lift_id IS NOT NULL;
 END $$;

@@ -1,0 +1,1 @@
+add_program(errand-device robot errand_driver errand_mqtt)
