@@ -313,7 +313,7 @@ def test_the_factsheets_limits_are_kept(bench, model):
     model = replace(model, fields=(), most_nodes=3, id_length=8, order_interval=0.1, actions=("cancelOrder", "pick",
                                                                                               "factsheetRequest"))
     vehicle = bench.start(model, Habits(retains_factsheet=False))
-    assert (bench.greeting["top_speed"], bench.greeting["calls"]) == (TOP_SPEED, [])
+    assert (bench.greeting["top_speed"], bench.greeting["calls"]) == (TOP_SPEED, ["set_pose"])
     assert is_done(bench.pick())
     assert "speed limit" in bench.go(TABLE, speeds=[0.5] * 21)["reason"]
     assert "backwards" in bench.go(TABLE, backwards=[1] * 21)["reason"]
