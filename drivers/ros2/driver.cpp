@@ -222,7 +222,7 @@ Message Driver::state_of_job() {
     return protocol::done()
         .set("protocol", protocol::kVersion)
         .set("top_speed", limits_.top_speed)
-        .set("calls", std::vector<std::string>{"sense", "set_pose", "reroute"});
+        .set("calls", std::vector<std::string>{"sense", "set_pose"});
   }
   if (follower_.state() == control::State::blocked)
     return protocol::blocked("the laser sees something in the way");

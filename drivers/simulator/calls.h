@@ -12,7 +12,7 @@ struct Stalls {
   double longest_seconds = 0;
 };
 
-// follow, release and reroute, and a stop that brakes.
+// follow and release, and a stop that brakes.
 void add_path_calls(Simulation& simulation, const std::shared_ptr<Base>& base, const Stalls& stalls);
 // sense.
 void add_sense_call(Simulation& simulation, const std::shared_ptr<Base>& base);

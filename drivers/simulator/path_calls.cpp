@@ -109,8 +109,6 @@ void add_path_calls(Simulation& simulation, const std::shared_ptr<Base>& base, c
   const auto driver = std::make_shared<PathDriver>(simulation, base, stalls);
   simulation.handle("follow", [driver](const Message& request) { return driver->follow(request); });
   simulation.handle("release", [driver](const Message& request) { return driver->release(request); });
-  simulation.handle("reroute",
-                    [](const Message&) { return protocol::failed("a new path is sent with follow"); });
   simulation.handle("stop", [driver, stop = simulation.handle("stop", nullptr)](const Message& request) {
     const std::optional<Message> braking = driver->brake();
     return braking ? *braking : stop(request);

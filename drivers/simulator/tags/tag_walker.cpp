@@ -154,8 +154,7 @@ class TagWalkerCalls : public Plugin {
                       [walker](const Message& request) { return walker->turn(request.number("angle")); });
     simulation.handle(
         "advance", [walker](const Message& request) { return walker->advance(request.number("distance")); });
-    for (const char* op : {"follow", "release", "reroute", "sense", "set_pose"})
-      simulation.handle(op, nullptr);
+    for (const char* op : {"follow", "release", "sense", "set_pose"}) simulation.handle(op, nullptr);
   }
 
  private:
