@@ -2,10 +2,9 @@
 
 namespace errand::cli {
 
-// A cast to point needs no PostGIS on the search path, as ST_X would.
-const std::vector<Question>& questions() {
-  static const std::vector<Question> kQuestions = {
-      {"picture", {"floor", "task"}, "SELECT errand.draw($1, task => $2) AS svg"},
+const std::vector<Statement>& questions() {
+  static const std::vector<Statement> kQuestions = {
+      {"picture", {"floor", "task?"}, "SELECT errand.draw($1, task => $2) AS svg"},
       {"floors", {}, R"(SELECT id, name, errand.place_path(id) AS path
 FROM errand.place
 WHERE kind = 'floor'
@@ -13,7 +12,7 @@ ORDER BY parent_id, z_min, name)"},
       {"robots",
        {},
        R"(SELECT s.robot, s.state, s.task, s.carrying, s.waits_for, s.fault, s.floor, p.floor_id,
-  (s.location::point)[0] AS x, (s.location::point)[1] AS y, s.yaw
+  ST_X(s.location) AS x, ST_Y(s.location) AS y, s.yaw, s.battery, s.spot, s.unavailable, r.paused
 FROM errand.robot_status s
 JOIN errand.robot r ON r.name = s.robot
 LEFT JOIN errand.robot_pose p ON p.robot_id = r.id
@@ -28,11 +27,35 @@ WHERE id IN ((SELECT id FROM errand.task WHERE state = 'running')
 ORDER BY state <> 'running', state <> 'queued', ended_at DESC, priority DESC, id)"},
       {"objects", {"text"}, R"(SELECT o.id, o.name, o.tag, o.missing, errand.place_path(o.place_id) AS place,
   (SELECT name FROM errand.robot WHERE id = o.robot_id) AS robot, o.floor_id,
-  (o.location::point)[0] AS x, (o.location::point)[1] AS y
+  ST_X(o.location) AS x, ST_Y(o.location) AS y
 FROM errand.object_locations o
 WHERE strpos(lower(o.name), lower($1)) > 0 OR strpos(lower(o.tag), lower($1)) > 0
 ORDER BY o.name, o.id
 LIMIT 50)"},
+      {"alarms", {}, "SELECT reason, raised_by FROM errand.alarm"},
+      {"devices", {}, R"(SELECT s.device, s.kind, s.state, s.floor, s.reason, s.robots, ARRAY(
+    SELECT json_build_object('floor_id', p.floor_id, 'x', ST_X(spot), 'y', ST_Y(spot))
+    FROM errand.link l
+    JOIN errand.place_shapes p ON p.id = CASE l.a_id WHEN d.lift_id THEN l.b_id ELSE l.a_id END,
+      coalesce(l.location, ST_Centroid(l.span),
+               (SELECT ST_Centroid(footprint) FROM errand.place WHERE id = d.lift_id)) AS spot
+    WHERE l.id = d.link_id OR d.lift_id IN (l.a_id, l.b_id)
+    ORDER BY l.id) AS sites
+FROM errand.device_status s
+JOIN errand.device d ON d.name = s.device
+ORDER BY s.device)"},
+      {"spots",
+       {},
+       R"(SELECT s.kind, s.fault, p.floor_id, ST_X(ST_Centroid(p.footprint)) AS x, ST_Y(ST_Centroid(p.footprint)) AS y
+FROM errand.spot s
+JOIN errand.place_shapes p ON p.id = s.place_id
+ORDER BY p.id)"},
+      // waiting_spots knows a floor only by its name, which two buildings may share.
+      {"waits",
+       {},
+       R"(SELECT floor_id, x + 0.5 AS x, y + 0.5 AS y, waits, round(extract(epoch FROM waited)) AS seconds,
+  errand.place_at(errand.place_path(floor_id), ST_Point(x + 0.5, y + 0.5)) AS room
+FROM (SELECT * FROM errand.traffic_wait ORDER BY waited DESC, floor_id, x, y LIMIT 50) longest)"},
   };
   return kQuestions;
 }

@@ -1,17 +1,12 @@
 #pragma once
 
-#include <string>
 #include <vector>
+
+#include "cli/view/page_database.h"
 
 namespace errand::cli {
 
-// One of the fixed queries that the page may ask for. docs/viewing.md lists them.
-struct Question {
-  std::string name;
-  std::vector<std::string> parameters;  // the names of $1, $2, ... in the URL
-  std::string sql;
-};
-
-const std::vector<Question>& questions();
+// What the page reads, for `errand view` and `errand serve` alike.
+const std::vector<Statement>& questions();
 
 }  // namespace errand::cli

@@ -1,47 +1,20 @@
 """errand view: its answers over HTTP, and its page in headless Chromium."""
-import http.client
-import json
 import signal
-import subprocess
 from pathlib import Path
-from urllib.parse import urlencode, urlsplit
 
 import pytest
-from selenium import webdriver
-from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.action_chains import ActionChains, ScrollOrigin
-from selenium.webdriver.common.by import By
 
+from pages import MARKUP, Page, PageServer, start_browser
 from robots import wait_until
-from support import BUILD
 from whole_database import contents, fill, finish_the_queued_fetch
-
-MARKUP = "<script>window.ran=1</script><img src=x onerror=window.ran=1>"
-
-
-class View:
-    def __init__(self, db, spawn):
-        self.process = spawn("errand", "view", "--port", 0, env=db.env, stdout=subprocess.PIPE, text=True)
-        self.url = self.process.stdout.readline().strip()
-        self.port = urlsplit(self.url).port
-
-    def request(self, path, method="GET", headers={}):
-        connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=60)
-        connection.request(method, path, headers=headers)
-        response = connection.getresponse()
-        return response.status, response.read().decode()
-
-    def ask(self, question, **parameters):
-        status, body = self.request(f"/api/{question}?{urlencode(parameters)}")
-        assert status == 200, body
-        return json.loads(body)
 
 
 @pytest.fixture
 def view(db, spawn):
     """Served to a role that may only read and has no schema on its path."""
     fill(db)
-    return View(db.connect(options="-c role=errand_reader -c search_path="), spawn)
+    return PageServer(spawn, db.connect(options="-c role=errand_reader -c search_path=").env, "view")
 
 
 def test_it_listens_on_loopback_and_answers_only_to_its_names(view):
@@ -59,9 +32,10 @@ def test_it_listens_on_loopback_and_answers_only_to_its_names(view):
 
 def test_it_only_reads(db, spawn):
     fill(db)
-    view = View(db, spawn)
+    view = PageServer(spawn, db.env, "view")
     before = contents(db)
     assert [view.request("/api/tasks", method)[0] for method in ("POST", "PUT", "DELETE")] == [405] * 3
+    assert [view.request(f"/api/{name}", "POST")[0] for name in ("log_in", "set_alarm")] == [405] * 2
     assert view.ask("objects", text="'; DELETE FROM errand.object; --")["rows"] == []
     db.execute("""CREATE OR REPLACE FUNCTION errand.draw(floor text, task bigint DEFAULT NULL) RETURNS text
                   LANGUAGE sql AS 'DELETE FROM errand.zone RETURNING kind'""")
@@ -72,6 +46,7 @@ def test_it_only_reads(db, spawn):
 def test_the_sql_that_it_shows_gives_the_rows_that_it_shows(db, view):
     db.execute("SELECT errand.add_object($$O'Neill's $1 100%\\$$, NULL, 'Ward')")
     for question, parameters in [("floors", {}), ("robots", {}), ("tasks", {}), ("picture", {"floor": "L1"}),
+                                 ("alarms", {}), ("devices", {}), ("waits", {}), ("spots", {}),
                                  ("picture", {"floor": "House/L1", "task": 1}), ("objects", {"text": "012"}),
                                  ("objects", {"text": "'S $1 100%\\"})]:
         answer = view.ask(question, **parameters)
@@ -90,6 +65,7 @@ def test_bad_requests_get_a_reason(view):
     for wanted in ("bytes=99999-", "bytes=0-5,99999-", "bytes=-99999", "bytes=9-3", "bytes=" + "9" * 30 + "-"):
         view.request("/", headers={"Range": wanted})
         assert view.request("/")[0] == 200
+    assert view.request("/", headers={"Range": "bytes=0-,0-"})[0] == 400
 
 
 def test_starting_and_stopping(db, make_db, view):
@@ -100,38 +76,9 @@ def test_starting_and_stopping(db, make_db, view):
     assert view.process.wait(60) == 0
 
 
-class Page:
-    def __init__(self, browser):
-        self.browser = browser
-
-    def texts(self, selector):
-        return self.browser.execute_script(
-            "return [...document.querySelectorAll(arguments[0])].map(each => each.textContent)", selector)
-
-    def wait_for(self, selector, text):
-        wait_until(lambda: any(text in each for each in self.texts(selector)), 60)
-
-    def element(self, selector):
-        return self.browser.find_element(By.CSS_SELECTOR, selector)
-
-    def box(self, selector):
-        """The centre and the width, on the screen."""
-        box = self.browser.execute_script(
-            "return document.querySelector(arguments[0]).getBoundingClientRect()", selector)
-        return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, box["width"]
-
-    def photograph(self, name):
-        (BUILD / "screenshots").mkdir(exist_ok=True)
-        self.browser.save_screenshot(str(BUILD / "screenshots" / f"{name}.png"))
-
-
 @pytest.fixture(scope="module")
 def browser():
-    options = webdriver.ChromeOptions()
-    for flag in ("--headless", "--no-sandbox", "--disable-gpu", "--disable-dev-shm-usage", "--window-size=1300,900",
-                 "--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"):
-        options.add_argument(flag)
-    with webdriver.Chrome(service=Service("/usr/bin/chromedriver"), options=options) as started:
+    with start_browser() as started:
         yield started
 
 
@@ -147,6 +94,13 @@ def page(browser, view):
 
 def test_the_page_follows_a_fetch(db, page, view):
     page.wait_for("#task-list button", "2. fetch Book → Wardqueued")
+    page.wait_for("#alarm", "All robots are stopped: drill")
+    page.wait_for("#device-list button", "Store doorsilent")
+    page.wait_for(".pin", "door silent")
+    page.wait_for("#wait-list button", "Ward4 s")
+    assert page.texts("#tabs button") == []
+    page.photograph("alarm")
+    db.execute("SELECT errand.set_alarm(NULL); DELETE FROM errand.device")
     start = page.box("[data-robot=porter] circle")
     finish_the_queued_fetch(db)
     page.wait_for("#task-list button", "2. fetch Book → Warddone")
@@ -161,7 +115,7 @@ def test_the_page_follows_a_fetch(db, page, view):
     db.run("errand-robot", "--name", "porter", "--sim", "--until-idle")
     page.wait_for("#task-list small", db.value("SELECT reason FROM errand.task_status WHERE id = 3"))
     page.wait_for("#closed-places", "Store (closed)")
-    page.element("summary").click()
+    page.element("#behind summary").click()
     page.wait_for("#sql", "SELECT errand.draw('/House/L1', task => '2')")
     # The legend has grown by a row, and the view with it.
     assert page.box("#legend > g:last-child")[1] < page.box("#map")[1] + page.element("#map").size["height"] / 2 - 8
@@ -169,8 +123,7 @@ def test_the_page_follows_a_fetch(db, page, view):
 
     page.element("#task-list button:last-child").click()
     page.wait_for("#heading", "Task 1 (cancelled)")
-    loaded = page.browser.execute_script("return performance.getEntriesByType('resource').map(each => each.name)")
-    assert loaded and all(url.startswith(view.url) for url in loaded)
+    assert page.loaded_only_from(view.url)
     assert page.browser.get_log("browser") == []
 
 
@@ -184,10 +137,10 @@ def test_search_leads_to_another_floor_and_markup_stays_text(db, page):
     page.element("#search").send_keys("X9")
     page.wait_for("#object-list small", "Annex/L1/<script> · x9")
     page.element("#object-list button").click()
-    page.wait_for("#mark", "")
+    page.wait_for(".mark", "")
     assert page.texts("#room-names text") == ["<script>"]
-    assert page.box("#mark")[:2] == pytest.approx(page.box("#map")[:2], abs=1)
-    assert page.box("#mark")[:2] == pytest.approx(page.box("[data-object='3']")[:2], abs=1)
+    assert page.box(".mark")[:2] == pytest.approx(page.box("#map")[:2], abs=1)
+    assert page.box(".mark")[:2] == pytest.approx(page.box("[data-object='3']")[:2], abs=1)
     for selector in ("#object-list b", "#robot-list b", "#task-list small", "#objects title"):
         page.wait_for(selector, MARKUP)
     assert page.texts("body script, body img") == []
@@ -197,17 +150,23 @@ def test_search_leads_to_another_floor_and_markup_stays_text(db, page):
 
 def test_pan_and_zoom_outlast_an_update(db, page):
     shelf = "#furniture path"
+    # The alarm's bar makes the map smaller, and the picture is fitted again by the next frame.
+    page.wait_for("#alarm", "drill")
+    page.browser.execute_async_script("requestAnimationFrame(() => requestAnimationFrame(arguments[0]))")
     x, y, width = page.box(shelf)
-    ActionChains(page.browser).drag_and_drop_by_offset(page.element("#map"), 120, -40).perform()
-    assert page.box(shelf) == pytest.approx((x + 120, y - 40, width), abs=1)
+    # The first move only begins the drag.
+    ActionChains(page.browser).click_and_hold(page.element("#map")).move_by_offset(5, 0).move_by_offset(120, -40).perform()
+    wait_until(lambda: page.box(shelf) == pytest.approx((x + 120, y - 40, width), abs=1), 60)
+    ActionChains(page.browser).release().perform()
     ActionChains(page.browser).scroll_from_origin(ScrollOrigin.from_element(page.element(shelf)), 0, -200).perform()
-    zoomed = pytest.approx((x + 120, y - 40, 1.5 * width), abs=2)
-    wait_until(lambda: page.box(shelf) == zoomed, 60)
+    wait_until(lambda: page.box(shelf)[2] > 1.3 * width, 60)
+    assert page.box(shelf)[:2] == pytest.approx((x + 120, y - 40), abs=4)
+    zoomed = pytest.approx(page.box(shelf), abs=1)
     db.execute("SELECT errand.set_closed('Ward', true)")
     page.wait_for("#closed-places", "Ward")
     assert page.box(shelf) == zoomed
     page.element("#zoom-fit").click()
-    assert page.box(shelf) == pytest.approx((x, y, width))
+    assert page.box(shelf) == pytest.approx((x, y, width), abs=1)
     page.element("#map").send_keys("-")
     assert page.box(shelf)[2] == pytest.approx(width / 1.5, abs=1)
 

@@ -1,15 +1,9 @@
 // Shows the SVG of errand.draw, and moves its robots between one picture and the next.
-import { byId, element } from "./elements.js";
-import { centreOn, frame } from "./viewport.js";
+import { map, setExtent } from "./map.js";
 
 /** @import {Located, Robot} from "./answers.js" */
 
-const map = byId("map");
-const mark = document.createElementNS("http://www.w3.org/2000/svg", "circle");
-mark.id = "mark";
-mark.setAttribute("r", "13");
-
-/** @type {{svg: SVGSVGElement, floorId: number, text: string} | null} */
+/** @type {{svg: SVGSVGElement, overlay: L.SVGOverlay, floorId: number, text: string} | null} */
 let shown = null;
 
 const frameAttributes = ["data-left", "data-top", "data-scale", "width", "height"];
@@ -55,22 +49,27 @@ export function showPicture(text, floorId) {
     updateLayers(shown.svg, fresh);
     shown.text = text;
   } else {
-    map.replaceChildren(fresh);
-    frame(fresh, shown?.floorId === floorId);
-    shown = { svg: fresh, floorId, text };
+    const [left, top, scale, width, height] = frameOf(fresh);
+    const bounds = L.latLngBounds([top - height / scale, left], [top, left + width / scale]);
+    setExtent(bounds, shown?.floorId === floorId);
+    shown?.overlay.remove();
+    // Below all that the page itself draws. It takes the pointer so that its titles show.
+    const overlay = L.svgOverlay(fresh, bounds, { pane: "tilePane", interactive: true }).addTo(map);
+    shown = { svg: fresh, overlay, floorId, text };
   }
 }
 
-/** @param {string} notice */
-export function showNoPicture(notice) {
+export function showNoPicture() {
+  shown?.overlay.remove();
   shown = null;
-  map.replaceChildren(element("p", notice));
 }
+
+export const pictureFloor = () => shown?.floorId;
 
 /** @param {Robot[]} robots */
 export function moveRobots(robots) {
   const byName = new Map(robots.map((robot) => [robot.robot, robot]));
-  for (const symbol of map.querySelectorAll("g")) {
+  for (const symbol of shown?.svg.querySelectorAll("g") ?? []) {
     const robot = byName.get(symbol.dataset.robot ?? "");
     const at = pixelsOf(robot);
     const body = at && symbol.querySelector("g");
@@ -82,21 +81,4 @@ export function moveRobots(robots) {
     body.style.transform = `rotate(${body.dataset.turns}turn)`;
     symbol.style.transform = `translate(${at.x}px, ${at.y}px)`;
   }
-}
-
-/**
- * Rings a thing, or nothing. Says whether it is in this picture.
- * @param {Located | undefined} thing
- * @param {boolean} centre
- */
-export function ring(thing, centre) {
-  const at = pixelsOf(thing);
-  if (!at) {
-    mark.remove();
-    return false;
-  }
-  mark.setAttribute("transform", `translate(${at.x} ${at.y})`);
-  shown?.svg.append(mark);
-  if (centre) centreOn(at);
-  return true;
 }
