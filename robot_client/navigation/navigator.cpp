@@ -121,6 +121,8 @@ bool Navigator::drive(const Polyline& path, double beyond, Follower::Terms terms
   for (terms.seconds_to_wait = kFirstRebooking;;
        terms.seconds_to_wait = std::min(2 * terms.seconds_to_wait, kLongestRetry)) {
     if (const std::vector<api::Id> blockers = book(booking); !blockers.empty()) {
+      // A tag robot in the way reads here what it must get off.
+      if (refusals_ == 0) robot_.record_plan(robot_.whereabouts().value().floor_id, path);
       wait_for(blockers, std::min(kFirstRetry * (1 + refusals_++), kFirstRebooking), Rest::at_ease);
       return false;
     }
