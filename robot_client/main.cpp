@@ -111,8 +111,8 @@ void shut_down(Robot& robot, const std::optional<std::string>& fault) {
 }
 
 std::unique_ptr<Locomotion> locomotion_for(Robot& robot, const ClientOptions& options) {
-  if (robot.profile().mode == "sketch") return sketch_locomotion(robot);
-  if (options.tags || robot.profile().mode == "tags") return tag_locomotion(robot);
+  if (robot.profile().mode == "sketch") return sketch_locomotion(robot, options.patience);
+  if (options.tags || robot.profile().mode == "tags") return tag_locomotion(robot, options.patience);
   return std::make_unique<navigation::Navigator>(robot, options.patience);
 }
 

@@ -31,7 +31,8 @@ sketch::Sketch sketch_from(const connection::Result& landmarks) {
 
 std::optional<FollowedSketch> read_sketch(Caller& me) {
   const connection::Result followed = me.db.query(
-      "SELECT s.name, s.recovery_budget FROM errand.sketch_robot o JOIN errand.sketch s ON s.id = "
+      "SELECT s.name, s.recovery_budget, o.landmark FROM errand.sketch_robot o JOIN errand.sketch s ON s.id "
+      "= "
       "o.sketch_id WHERE o.robot_id = $1",
       {me.robot_id});
   if (followed.empty()) return std::nullopt;
@@ -42,7 +43,8 @@ std::optional<FollowedSketch> read_sketch(Caller& me) {
       FROM errand.landmarks WHERE sketch = $1 ORDER BY drawn_line, drawn_column, landmark COLLATE "C")",
                                                 {name})),
                         {},
-                        static_cast<int>(followed[0]["recovery_budget"].integer())};
+                        static_cast<int>(followed[0]["recovery_budget"].integer()),
+                        followed[0]["landmark"].optional_text()};
   for (const connection::Row& row : me.db.query("SELECT landmark, heading, way, leads_to FROM "
                                                 "errand.sketch_findings WHERE sketch = $1 ORDER BY 1, 2",
                                                 {name})) {
@@ -56,7 +58,9 @@ std::string landmark_key(Database& db, const std::string& id) {
   return db.query("SELECT errand.landmark_key($1)", {id}).value().text();
 }
 
-void record_landmark(Caller& me, const std::string& key, const std::vector<Finding>& findings) {
+std::vector<Id> reserve_landmarks(Caller& me, const std::set<std::string>& keys, int64_t precedence,
+                                  const std::optional<std::string>& overhead,
+                                  const std::vector<Finding>& findings) {
   std::vector<std::string> objects;
   for (const Finding& finding : findings) {
     protocol::Message object;
@@ -64,7 +68,28 @@ void record_landmark(Caller& me, const std::string& key, const std::vector<Findi
     if (!finding.leads_to.empty()) object.set("leads_to", finding.leads_to);
     objects.push_back(object.dump());
   }
-  me.in_task("record_landmark", {key, fmt::format("[{}]", fmt::join(objects, ","))});
+  std::vector<Id> blockers;
+  for (const connection::Row row : me.in_session("reserve_landmarks",
+                                                 {std::vector(keys.begin(), keys.end()), precedence, overhead,
+                                                  fmt::format("[{}]", fmt::join(objects, ","))},
+                                                 "unnest(result)"))
+    blockers.push_back(row[0].integer());
+  return blockers;
+}
+
+std::vector<LandmarkClaim> landmark_claims(Caller& me) {
+  std::vector<LandmarkClaim> claims;
+  for (const connection::Row row : me.db.query(R"(
+      SELECT o.robot_id, o.precedence, claim.*
+      FROM errand.sketch_robot mine JOIN errand.sketch_robot o USING (sketch_id)
+      JOIN errand.robot r ON r.id = o.robot_id JOIN errand.robot_status s ON s.robot = r.name,
+      LATERAL (SELECT unnest(o.held || o.landmark), true UNION SELECT unnest(o.wanted), false) claim (landmark, is_held)
+      WHERE mine.robot_id = $1 AND s.state NOT IN ('offline', 'silent', 'faulty') AND claim.landmark IS NOT NULL)",
+                                               {me.robot_id})) {
+    claims.push_back({row["robot_id"].integer(), row["precedence"].integer(), row["landmark"].text(),
+                      row["is_held"].boolean()});
+  }
+  return claims;
 }
 
 }  // namespace errand::api

@@ -12,7 +12,8 @@ std::vector<FloorTag> tags_near(Database& db, const std::string& uid, double wit
   return tags;
 }
 
-std::vector<FloorTag> plan_tag_drive(Caller& me, Point goal, const Pose& from, const std::string& read_tag) {
+std::vector<FloorTag> plan_tag_drive(Caller& me, Point goal, const Pose& from,
+                                     const std::optional<std::string>& read_tag) {
   std::vector<FloorTag> tags;
   for (const connection::Row row :
        me.db.plan("SELECT tag, x, y FROM errand.plan_tag_drive($1, $2, $3, $4, $5) ORDER BY seq",
@@ -26,6 +27,23 @@ Pose pose_from_tags(Database& db, const std::string& first, const std::string& s
   const connection::Row pose =
       db.plan("SELECT x, y, yaw FROM errand.pose_from_tags($1, $2)", {first, second})[0];
   return {pose["x"].real(), pose["y"].real(), pose["yaw"].real()};
+}
+
+std::vector<Neighbour> neighbours(Caller& me, Id floor_id) {
+  std::vector<Neighbour> found;
+  for (const connection::Row row : me.db.query(R"(
+      SELECT r.id, r.radius, n.precedence, w.held::bytea, coalesce(w.wanted, (
+        SELECT p.geom FROM errand.task_path p
+        WHERE n.mode = 'map' AND $2 = ANY (w.waits_for) AND (p.task_id, p.kind, p.floor_id) = (s.task, 'planned', $1)
+        ORDER BY p.id DESC LIMIT 1))::bytea AS wanted
+      FROM errand.reservation w JOIN errand.robot_session n USING (robot_id)
+      JOIN errand.robot r ON r.id = w.robot_id JOIN errand.robot_status s ON s.robot = r.name
+      WHERE w.floor_id = $1 AND r.id <> $2 AND s.state NOT IN ('offline', 'silent', 'faulty'))",
+                                               {floor_id, me.robot_id})) {
+    found.push_back({row["id"].integer(), row["radius"].real(), row["precedence"].integer(),
+                     shape_in(row["held"]), shape_in(row["wanted"])});
+  }
+  return found;
 }
 
 std::vector<SearchSpot> plan_search(Caller& me, const std::string& tag, std::optional<int64_t> most_spots) {

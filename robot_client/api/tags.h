@@ -16,8 +16,20 @@ struct FloorTag {
 // None if the uid is no floor tag's.
 std::vector<FloorTag> tags_near(Database& db, const std::string& uid, double within);
 // Only uids and locations.
-std::vector<FloorTag> plan_tag_drive(Caller& me, Point goal, const Pose& from, const std::string& read_tag);
+std::vector<FloorTag> plan_tag_drive(Caller& me, Point goal, const Pose& from,
+                                     const std::optional<std::string>& read_tag);
 Pose pose_from_tags(Database& db, const std::string& first, const std::string& second);
+
+struct Neighbour {
+  Id id = 0;
+  double radius = 0;
+  int64_t precedence = 0;
+  Shape held;
+  // The line that it waits for. That of a map robot is its plan, if it waits for this robot.
+  Shape wanted;
+};
+// The other robots on the floor whose clients are running.
+std::vector<Neighbour> neighbours(Caller& me, Id floor_id);
 
 struct SearchSpot {
   Id place_id = 0;

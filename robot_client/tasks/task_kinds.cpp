@@ -4,7 +4,7 @@
 
 #include "robot_client/api/building.h"
 #include "robot_client/modes/search/search.h"
-#include "robot_client/modes/sketch/sketch_trip.h"
+#include "robot_client/modes/sketch/sketch_locomotion.h"
 #include "robot_client/tasks/delivery.h"
 #include "robot_client/tasks/fetch.h"
 
@@ -44,8 +44,8 @@ void search_for_object(Robot& robot, Locomotion& locomotion) {
   finish(robot);
 }
 
-void go_to_landmark(Robot& robot, Locomotion& /*locomotion*/) {
-  travel_to_landmark(robot, robot.task().details.text("landmark"));
+void go_to_landmark(Robot& robot, Locomotion& locomotion) {
+  travel_to_landmark(locomotion, robot.task().details.text("landmark"));
   finish(robot);
 }
 

@@ -9,7 +9,7 @@ BEGIN
   INSERT INTO robot (name) VALUES (put_on_sketch.robot) ON CONFLICT (name) DO NOTHING;
   me := _robot_id(robot);
   INSERT INTO sketch_robot (robot_id, sketch_id, landmark) VALUES (me, _sketch_id(sketch), _known_landmark(sketch, landmark))
-  ON CONFLICT (robot_id) DO UPDATE SET sketch_id = excluded.sketch_id, landmark = excluded.landmark;
+  ON CONFLICT (robot_id) DO UPDATE SET sketch_id = excluded.sketch_id, landmark = excluded.landmark, held = DEFAULT, wanted = DEFAULT;
   DELETE FROM robot_pose WHERE robot_id = me;
   -- Stops a client that still drives it otherwise, and has tasks priced by the sketch before the next one starts.
   PERFORM close_session(robot, open_session(robot, mode => 'sketch'));
@@ -86,30 +86,72 @@ BEGIN
 END $$;
 COMMENT ON FUNCTION _sketch_metres IS 'What the way from one landmark to another is taken to cost, by the passages on the sketch.';
 
-CREATE OR REPLACE FUNCTION record_landmark(robot text, task bigint, token bigint, landmark text, findings jsonb DEFAULT '[]')
-RETURNS void LANGUAGE plpgsql STRICT SECURITY DEFINER SET search_path FROM CURRENT AS $$
+CREATE OR REPLACE FUNCTION _note_landmark(me bigint, overhead text, findings jsonb) RETURNS sketch_robot
+LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 DECLARE
-  -- A cancellation does not undo what the robot has seen.
-  held task := _held_task(robot, task, token, '{cancelled}');
-  its_sketch bigint;
+  mine sketch_robot := (SELECT o FROM sketch_robot o WHERE robot_id = me);
 BEGIN
-  UPDATE sketch_robot o SET landmark = _landmark_key(record_landmark.landmark) WHERE o.robot_id = held.robot_id
-  RETURNING o.sketch_id INTO its_sketch;
-  IF NOT FOUND THEN
+  IF mine.robot_id IS NULL THEN
     RAISE object_not_in_prerequisite_state USING
-      MESSAGE = format('robot "%s" follows no sketch', robot), HINT = 'See errand.put_on_sketch.';
+      MESSAGE = format('robot "%s" follows no sketch', (SELECT name FROM robot WHERE id = me)), HINT = 'See errand.put_on_sketch.';
   END IF;
+  mine.landmark := coalesce(_landmark_key(overhead), mine.landmark);
+  UPDATE sketch_robot SET landmark = mine.landmark WHERE robot_id = me AND landmark IS DISTINCT FROM mine.landmark;
   -- In order, so that two robots that report the same sides do not deadlock.
   INSERT INTO finding (sketch_id, landmark, heading, way, leads_to)
-  SELECT its_sketch, _landmark_key(f.landmark), f.heading, f.way, _landmark_key(f.leads_to)
+  SELECT mine.sketch_id, _landmark_key(f.landmark), f.heading, f.way, _landmark_key(f.leads_to)
   FROM jsonb_to_recordset(findings) f (landmark text, heading text, way text, leads_to text) ORDER BY 2, 3
   ON CONFLICT ON CONSTRAINT finding_pkey DO UPDATE SET way = excluded.way, leads_to = excluded.leads_to, seen_at = DEFAULT;
+  RETURN mine;
+END $$;
+COMMENT ON FUNCTION _note_landmark IS 'Stores where a robot on a sketch is and what it has found.';
+
+CREATE OR REPLACE FUNCTION record_landmark(robot text, task bigint, token bigint, landmark text, findings jsonb DEFAULT '[]')
+RETURNS void LANGUAGE plpgsql STRICT SECURITY DEFINER SET search_path FROM CURRENT AS $$
+BEGIN
+  -- A cancellation does not undo what the robot has seen.
+  PERFORM _note_landmark((_held_task(robot, task, token, '{cancelled}')).robot_id, landmark, findings);
 END $$;
 COMMENT ON FUNCTION record_landmark IS
   'For a robot''s client: the landmark that it has come to, and its findings as objects with landmark, heading, way and leads_to.';
 
+CREATE OR REPLACE FUNCTION reserve_landmarks(robot text, session bigint, landmarks text[], precedence bigint,
+                                             landmark text DEFAULT NULL, findings jsonb DEFAULT '[]') RETURNS bigint[]
+LANGUAGE plpgsql SECURITY DEFINER SET search_path FROM CURRENT AS $$
+DECLARE
+  me bigint;
+  mine sketch_robot;
+  blockers bigint[];
+BEGIN
+  IF num_nulls(robot, session, landmarks, precedence) > 0 THEN RETURN NULL; END IF;
+  me := _live_robot(robot, session);
+  PERFORM _check_argument(cardinality(landmarks) <= 20000, 'at most 20,000 landmarks can be reserved');
+  -- Places have the positive numbers.
+  PERFORM _lock_traffic(-sketch_id) FROM sketch_robot WHERE robot_id = me;
+  mine := _note_landmark(me, landmark, findings);
+  landmarks := ARRAY(SELECT _landmark_key(id) FROM unnest(landmarks) id WHERE id IS NOT NULL
+                     EXCEPT SELECT mine.landmark ORDER BY 1);
+  blockers := ARRAY(
+    SELECT o.robot_id FROM sketch_robot o JOIN _live_sessions s USING (robot_id)
+    WHERE o.sketch_id = mine.sketch_id AND o.robot_id <> me
+      AND (landmarks && (o.held || o.landmark)
+           -- Who is under way goes on. Nobody else enters what a robot with precedence is waiting for.
+           OR landmarks && o.wanted AND NOT landmarks <@ mine.held AND (o.precedence, o.robot_id) < (reserve_landmarks.precedence, me))
+    ORDER BY 1);
+  -- Between landmarks it may be anywhere on what it holds.
+  mine.held := CASE WHEN blockers = '{}' THEN landmarks WHEN landmark IS NULL THEN mine.held ELSE '{}' END;
+  mine.wanted := CASE WHEN blockers = '{}' THEN '{}' ELSE landmarks || array_remove(ARRAY[mine.landmark], NULL) END;
+  UPDATE sketch_robot o SET held = mine.held, wanted = mine.wanted, precedence = reserve_landmarks.precedence
+  WHERE o.robot_id = me AND (o.held, o.wanted, o.precedence) <> (mine.held, mine.wanted, reserve_landmarks.precedence);
+  RETURN blockers;
+END $$;
+COMMENT ON FUNCTION reserve_landmarks IS
+  'For the client of a robot on a sketch: reserves all these landmarks in place of those that it holds, or none. Returns the '
+  'robots in the way, none if they are granted. The lowest precedence goes first. landmark is the one that it stands under, if '
+  'any, and findings are as for record_landmark. A robot always holds the last landmark that it reported.';
+
 GRANT EXECUTE ON FUNCTION request_landmark TO errand_requester;
-GRANT EXECUTE ON FUNCTION record_landmark TO errand_robot;
+GRANT EXECUTE ON FUNCTION record_landmark, reserve_landmarks TO errand_robot;
 
 CREATE OR REPLACE VIEW sketch_findings AS
 SELECT s.name AS sketch, f.landmark, f.heading,

@@ -132,7 +132,3 @@ CREATE OR REPLACE FUNCTION _tag_landmarks(surface_id bigint, near geometry, with
 RETURNS TABLE (uid text, x float8, y float8, spacing float8)
 AS 'MODULE_PATHNAME', 'errand_tag_landmarks' LANGUAGE c STABLE STRICT PARALLEL SAFE;
 COMMENT ON FUNCTION _tag_landmarks IS 'The tags around a location, each with the spacing that planning uses.';
-
-CREATE OR REPLACE FUNCTION _tag_solids(robot text) RETURNS TABLE (outline geometry)
-AS 'MODULE_PATHNAME', 'errand_tag_solids' LANGUAGE c STABLE STRICT PARALLEL SAFE;
-COMMENT ON FUNCTION _tag_solids IS 'The outlines of what a robot could run into or fall off, apart from the grid.';

@@ -1,11 +1,9 @@
-#include "functions/grid/stored_grid.h"
 #include "functions/plan/floors.h"
 #include "functions/tags/tag_surface.h"
 #include "functions/world/names.h"
 #include "functions/world/places.h"
 #include "lib/base/error.h"
 #include "lib/tags/drive_route.h"
-#include "lib/tags/surface_scene.h"
 #include "pg/call.h"
 
 namespace errand::functions {
@@ -82,18 +80,6 @@ ERRAND_FUNCTION(errand_tag_landmarks) {
     const Point at = surface->graph.at(tag);
     if (distance(at, near) > call[2].real()) continue;
     call.add_row({surface->uids[tag], at.x, at.y, surface->graph.spacing(tag)});
-  }
-}
-
-ERRAND_FUNCTION(errand_tag_solids) {
-  const world::Robot robot = robot_named(call[0].text());
-  const std::optional<world::Id> under = surface_under(robot);
-  if (!under) return;
-  const auto layout = layout_around(*under);
-  const bool has_grid = grid_frame(layout->floor().id).has_value();
-  for (const Shape& solid :
-       tags::solid_shapes(*layout, *layout->find(*under), plan::traveller_for(robot, {}), has_grid)) {
-    for (const Polyline& part : solid.parts) call.add_row({line_wkb(part)});
   }
 }
 

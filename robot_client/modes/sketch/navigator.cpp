@@ -75,7 +75,7 @@ void Navigator::note_passage(const Doorway& left_by, const Arrival& arrival) {
 }
 
 // The first step towards the nearest wanted side of any landmark, and through it once there.
-std::optional<Heading> Navigator::head_for(const std::function<bool(int, Heading)>& is_wanted) const {
+std::optional<Heading> Navigator::head_for(const std::function<bool(int, Heading)>& is_wanted) {
   const auto wanted_side = [&](int landmark) -> std::optional<Heading> {
     const Heading ahead = left_heading_.value_or(kEast);
     for (const Heading heading : {ahead, left_of(ahead), right_of(ahead), opposite(ahead)}) {
@@ -83,14 +83,15 @@ std::optional<Heading> Navigator::head_for(const std::function<bool(int, Heading
     }
     return std::nullopt;
   };
-  const std::vector<RouteStep> route = cheapest_route(
+  plan_ = cheapest_route(
       memory_.size(), [&](int landmark, Heading heading) { return memory_.exit(landmark, heading); }, here_,
       [&](int landmark) { return wanted_side(landmark).has_value(); });
-  if (route.empty()) return std::nullopt;
-  return route.size() == 1 ? wanted_side(here_) : route.front().heading;
+  if (plan_.empty()) return std::nullopt;
+  if (plan_.size() == 1) plan_.front().heading = wanted_side(here_);
+  return plan_.front().heading;
 }
 
-std::optional<Heading> Navigator::head_for_goal() const {
+std::optional<Heading> Navigator::head_for_goal() {
   return head_for([&](int landmark, Heading) { return landmark == goal_; });
 }
 

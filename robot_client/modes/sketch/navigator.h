@@ -23,6 +23,10 @@ class Navigator {
   void arrive(const Arrival& arrival);
   // The way to leave. None at the goal, or when giving up.
   std::optional<Heading> choose();
+  // The passages that it means to drive, from the one just chosen on.
+  const std::vector<RouteStep>& plan() const { return plan_; }
+  // The robot leaves this way, whatever was chosen.
+  void leave_by(Heading heading) { left_heading_ = heading; }
 
   bool at_goal() const { return here_ == goal_; }
   const std::string& reason_for_giving_up() const { return reason_; }
@@ -36,8 +40,8 @@ class Navigator {
   void note_passage(const Doorway& left_by, const Arrival& arrival);
   bool lies_further_along(const Doorway& left_by) const;
 
-  std::optional<Heading> head_for(const std::function<bool(int, Heading)>& is_wanted) const;
-  std::optional<Heading> head_for_goal() const;
+  std::optional<Heading> head_for(const std::function<bool(int, Heading)>& is_wanted);
+  std::optional<Heading> head_for_goal();
   std::optional<Heading> explore();
   std::optional<Heading> decide();
   std::optional<Heading> give_up(std::string reason);
@@ -47,6 +51,7 @@ class Navigator {
   int budget_;
   int here_ = kNoLandmark;
   std::optional<Heading> left_heading_;
+  std::vector<RouteStep> plan_;
 
   bool recovering_ = false;
   int spent_ = 0;

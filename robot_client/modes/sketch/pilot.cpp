@@ -147,15 +147,18 @@ std::optional<Arrival> Pilot::follow(Heading heading) {
   return std::nullopt;
 }
 
-std::optional<Arrival> Pilot::find_landmark() {
+std::optional<Arrival> Pilot::look() {
   left_behind_.reset();
   read_.reset();
   steer(0, 0);
   face(*std::ranges::min_element(kHeadings, {}, [&](Heading heading) {
     return std::abs(wrap_angle(yaw_of(heading) - senses_.compass));
   }));
-  if (read_) return look_around(*read_, false);
-  return follow(*std::ranges::max_element(kHeadings, {}, [&](Heading way) { return range_towards(way); }));
+  return read_ ? std::optional(look_around(*read_, false)) : std::nullopt;
+}
+
+Heading Pilot::longest_way() const {
+  return *std::ranges::max_element(kHeadings, {}, [&](Heading way) { return range_towards(way); });
 }
 
 }  // namespace errand::sketch

@@ -20,8 +20,10 @@ class Pilot {
  public:
   Pilot(Body& body, double radius) : body_(body), radius_(radius) {}
 
-  // The landmark overhead, or else the first that the robot comes to. None if it finds none.
-  std::optional<Arrival> find_landmark();
+  // The landmark overhead, if the robot reads one. It only turns on the spot.
+  std::optional<Arrival> look();
+  // Where to look for a landmark if there is none overhead.
+  Heading longest_way() const;
   // Leaves the landmark overhead and drives to the next, round bends and back from dead ends.
   std::optional<Arrival> follow(Heading heading);
 

@@ -37,6 +37,8 @@ std::vector<tags::Landmark> DatabaseGuide::route(const tags::Landmark& read, con
   }
   // The goal is a tag that was in reach when the trip began.
   if (line.empty() || distance(line.back(), goal) > read.spacing / 2) return {};
+  blockers_ = traffic_.reserve_route(read, line, precedence_);
+  if (!blockers_.empty()) return {};
   if (floor_id_) robot_.record_plan(*floor_id_, line);
   return marks;
 }
@@ -45,11 +47,21 @@ Pose DatabaseGuide::pose_from_tags(const tags::Landmark& first, const tags::Land
   return api::pose_from_tags(robot_.db(), first.uid, second.uid);
 }
 
+void DatabaseGuide::begin_leg(int64_t precedence) {
+  precedence_ = precedence;
+  blockers_.clear();
+}
+
+void DatabaseGuide::before_step(const tags::Landmark& last_read, double within) {
+  has_lost_route_ |= !traffic_.hold(last_read, within);
+}
+
 bool DatabaseGuide::carry_on(const Pose& believed) {
   if (floor_id_) robot_.set_whereabouts(*floor_id_, believed);
   robot_.let_watches_look();
   // The world has changed: stop, so that the trip is planned again.
-  return std::exchange(planned_at_revision_, robot_.session().revision()) == robot_.session().revision();
+  return std::exchange(planned_at_revision_, robot_.session().revision()) == robot_.session().revision() &&
+         !std::exchange(has_lost_route_, false);
 }
 
 }  // namespace errand::client

@@ -19,6 +19,10 @@ constexpr double kProbeLength = 3;
 constexpr double kOffTheTags = 14;  // So long without any tag, the robot has left them.
 constexpr double kSpiralPitch = 3;
 constexpr double kWidestSpiral = 30;
+// Among tags it gets no further without reading another. It is more likely treading against a desk.
+constexpr double kFarthestUnread = 4;
+
+constexpr double kLongestStride = 1.1;  // Of the distance that it was told.
 
 constexpr double kWorthTurning = 0.15;  // Radians. Every turn adds error of its own.
 constexpr double kTwoTagYawError = 0.45;
@@ -39,12 +43,24 @@ bool has_passed(const std::vector<Landmark>& route, size_t index, Point robot, d
 }  // namespace
 
 Pilot::Pilot(Body& body, Guide& guide, const Pose& last_known)
-    : body_(body), guide_(guide), belief_(last_known, kReadRange * kUsualSpacing, kTwoTagYawError) {}
+    : body_(body),
+      guide_(guide),
+      belief_(last_known, kReadRange * kUsualSpacing, kTwoTagYawError),
+      put_down_at_(last_known.position()) {}
+
+void Pilot::look() {
+  // A reading can fail, and standing still to try again costs less than probing.
+  for (int attempt = 0; attempt < 3 && !last_tag_; ++attempt) read();
+}
+
+Landmark Pilot::anchor() const {
+  return last_tag_ ? Landmark{last_tag_->uid, last_tag_->at, spacing()}
+                   : Landmark{"", put_down_at_, spacing()};
+}
 
 TripEnd Pilot::go_to(Point goal) {
   stopped_ = false;
-  // A reading can fail, and standing still to try again costs less than probing.
-  for (int attempt = 0; attempt < 3 && !last_tag_; ++attempt) read();
+  look();
   if (!last_tag_) located_ = false;
 
   size_t fewest_hops = SIZE_MAX;
@@ -167,6 +183,9 @@ void Pilot::turn(double angle) {
 
 void Pilot::advance() {
   const double step = kStep * spacing();
+  // This bound needs no heading, so it holds however wrong the belief is.
+  const double unread = kLongestStride * (counts_.advanced - advanced_at_last_tag_ + step);
+  guide_.before_step(anchor(), std::min(kReadRange * spacing() + unread, kFarthestUnread * spacing()));
   body_.advance(step);
   belief_.advanced(step);
   counts_.advanced += step;

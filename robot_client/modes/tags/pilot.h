@@ -35,6 +35,8 @@ class Guide {
   virtual Pose pose_from_tags(const Landmark& first, const Landmark& second) = 0;
   // Told after every reading. Returns false to end the trip there.
   virtual bool carry_on(const Pose& believed) = 0;
+  // Returns once the robot may take a step that keeps it `within` that many metres of the tag last read.
+  virtual void before_step(const Landmark& /*last_read*/, double /*within*/) {}
 };
 
 enum class TripEnd { arrived, stopped, no_route, lost };
@@ -56,10 +58,14 @@ class Pilot {
   // A trip ends at the first sound of its last tag, which between sparse tags is well short of it. This
   // goes on until the arm surely reaches `target`, and keeps a body of that radius off it.
   void close_in(Point target, double radius, double arm);
+  // Reads where it stands, unless it has read a tag before.
+  void look();
   // The next trip begins by probing for two tags.
   void doubt_pose() { located_ = false; }
 
   const Pose& pose() const { return belief_.pose(); }
+  // The tag last read; before the first, a nameless one at the last known pose.
+  Landmark anchor() const;
   const TripCounts& counts() const { return counts_; }
 
  private:
@@ -79,6 +85,7 @@ class Pilot {
   Body& body_;
   Guide& guide_;
   PoseBelief belief_;
+  Point put_down_at_;
   std::optional<Landmark> last_tag_;
   double advanced_at_last_tag_ = 0;
   bool located_ = true;

@@ -29,10 +29,12 @@ class DriverBody : public tags::Body {
 
 class TagLocomotion : public Locomotion {
  public:
-  explicit TagLocomotion(Robot& robot)
+  TagLocomotion(Robot& robot, double patience_seconds)
       : robot_(robot),
         body_(robot),
-        guide_(robot),
+        right_(robot, patience_seconds),
+        traffic_(robot, right_),
+        guide_(robot, traffic_),
         pilot_(body_, guide_, robot.profile().start ? robot.profile().start->pose : Pose{}) {}
 
   std::string mode() const override { return "tags"; }
@@ -45,22 +47,40 @@ class TagLocomotion : public Locomotion {
     const tags::TripCounts before = pilot_.counts();
     tags::TripEnd end = tags::TripEnd::stopped;
     Goal goal;
+    double nearest = HUGE_VAL;
     // Where the world has changed under a trip, goal_in finds another goal or says what is in the way.
     for (int dead_ends = 0;
          end == tags::TripEnd::stopped || (end == tags::TripEnd::no_route && ++dead_ends < 3);) {
       goal = goal_in(place_id, location);
-      end = pilot_.go_to(goal.tag);
+      end = drive(goal.tag, right_.precedence());
+      if (const double left = distance(pilot_.anchor().at, goal.tag); left < nearest) {
+        nearest = left;
+        right_.renew_patience();
+      }
+      if (guide_.blockers().empty()) continue;
+      give_way(std::vector(guide_.blockers()));
+      end = tags::TripEnd::stopped;
     }
     if (end == tags::TripEnd::lost) throw RobotLost("the robot is lost: the tags it reads lead it nowhere");
     if (end == tags::TripEnd::no_route)
       throw TaskFailed("no route leads on from the tag that the robot reads");
     const api::Profile& body = robot_.profile();
     pilot_.close_in(goal.touched, body.radius, body.radius + body.reach);
+    traffic_.stand(pilot_.anchor(), true);
 
     const tags::TripCounts& after = pilot_.counts();
     if (after.advanced == before.advanced) return;
     robot_.note("trip", fmt::format("{:.2f} m, {} replans, {} relocations", after.advanced - before.advanced,
                                     after.replans - before.replans, after.relocations - before.relocations));
+  }
+
+  bool rest(Rest how) override {
+    if (how != Rest::fixed && !std::exchange(has_looked_, true)) pilot_.look();
+    const std::optional<TagTraffic::Refuge> refuge =
+        how == Rest::fixed ? std::nullopt : traffic_.refuge(pilot_.anchor());
+    traffic_.stand(pilot_.anchor(), !refuge);
+    if (refuge) make_room(*refuge);
+    return true;
   }
 
   bool doubt_pose() override {
@@ -89,6 +109,31 @@ class TagLocomotion : public Locomotion {
     Point touched;
   };
 
+  tags::TripEnd drive(Point goal, int64_t precedence) {
+    guide_.begin_leg(precedence);
+    return pilot_.go_to(goal);
+  }
+
+  // Says whether it got there.
+  bool make_room(const TagTraffic::Refuge& refuge) {
+    if (refuge.at == pilot_.anchor().at) return false;
+    const bool has_arrived = drive(refuge.at, refuge.precedence) == tags::TripEnd::arrived;
+    traffic_.stand(pilot_.anchor(), has_arrived);
+    return has_arrived;
+  }
+
+  // Asking for its own route again would withdraw what it asks of the others in order to make room.
+  void give_way(const std::vector<api::Id>& blockers) {
+    for (;;) {
+      right_.check_patience(blockers);
+      const std::optional<TagTraffic::Refuge> refuge = traffic_.refuge(pilot_.anchor());
+      const bool has_made_room = refuge && make_room(*refuge);
+      right_.wait_a_moment();
+      robot_.let_watches_look();
+      if (!refuge || has_made_room) return;
+    }
+  }
+
   Goal goal_in(int64_t place_id, std::optional<Point> location) {
     robot_.session().beat();  // The trip starts from the pose that the database has.
     const std::vector<api::Step> steps = api::plan_trip(robot_.caller(), {place_id, location});
@@ -99,14 +144,17 @@ class TagLocomotion : public Locomotion {
 
   Robot& robot_;
   DriverBody body_;
+  RightOfWay right_;
+  TagTraffic traffic_;
   DatabaseGuide guide_;
   tags::Pilot pilot_;
+  bool has_looked_ = false;
 };
 
 }  // namespace
 
-std::unique_ptr<Locomotion> tag_locomotion(Robot& robot) {
-  return std::make_unique<TagLocomotion>(robot);
+std::unique_ptr<Locomotion> tag_locomotion(Robot& robot, double patience_seconds) {
+  return std::make_unique<TagLocomotion>(robot, patience_seconds);
 }
 
 }  // namespace errand::client

@@ -8,6 +8,6 @@
 namespace errand::client {
 
 // For a robot that can only turn, advance and read tags.
-std::unique_ptr<Locomotion> tag_locomotion(Robot& robot);
+std::unique_ptr<Locomotion> tag_locomotion(Robot& robot, double patience_seconds);
 
 }  // namespace errand::client
