@@ -34,7 +34,9 @@ std::vector<Neighbour> neighbours(Caller& me, Id floor_id) {
   for (const connection::Row row : me.db.query(R"(
       SELECT r.id, r.radius, n.precedence, w.held::bytea, coalesce(w.wanted, (
         SELECT p.geom FROM errand.task_path p
-        WHERE n.mode = 'map' AND $2 = ANY (w.waits_for) AND (p.task_id, p.kind, p.floor_id) = (s.task, 'planned', $1)
+        WHERE (p.task_id, p.kind, p.floor_id) = (s.task, 'planned', $1)
+          AND EXISTS (SELECT FROM errand.way b
+                      WHERE (b.floor_id, b.robot_id) = ($1, r.id) AND (b.goal IS NULL OR $2 = ANY (w.waits_for)))
         ORDER BY p.id DESC LIMIT 1))::bytea AS wanted
       FROM errand.reservation w JOIN errand.robot_session n USING (robot_id)
       JOIN errand.robot r ON r.id = w.robot_id JOIN errand.robot_status s ON s.robot = r.name

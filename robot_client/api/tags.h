@@ -25,7 +25,8 @@ struct Neighbour {
   double radius = 0;
   int64_t precedence = 0;
   Shape held;
-  // The line that it waits for. That of a map robot is its plan, if it waits for this robot.
+  // The line that it waits for. That of a map robot is its plan,
+  // if it has no way booked to its end or waits for this robot.
   Shape wanted;
 };
 // The other robots on the floor whose clients are running.

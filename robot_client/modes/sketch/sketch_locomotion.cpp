@@ -95,7 +95,7 @@ class SketchLocomotion : public Locomotion {
   void make_room() {
     sketch::Memory memory = memory_of(followed_sketch(robot_));
     // It has no goal, and only takes note of the passages.
-    sketch::Navigator navigator(memory, memory.key_of(0), 0);
+    sketch::Navigator navigator(memory, "", 0);
     const sketch::TripObserver observer = observer_for(memory, navigator);
     traffic_.begin_trip();
     std::optional<sketch::Arrival> arrival =

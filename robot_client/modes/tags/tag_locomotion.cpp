@@ -44,6 +44,8 @@ class TagLocomotion : public Locomotion {
 
   void go_to(api::Id place_id, std::optional<Point> location, std::optional<double> /*yaw*/) override {
     guide_.forget_tags();
+    // A halt gives up all but the spot.
+    traffic_.stand(pilot_.anchor(), true);
     const tags::TripCounts before = pilot_.counts();
     tags::TripEnd end = tags::TripEnd::stopped;
     Goal goal;
