@@ -1,12 +1,12 @@
 """A floor's grid as a pgRouting graph: the peer of the planning benchmarks."""
 import io
-import statistics
+import random
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from harness import seconds
+from prepared import Backend, Timings
 from support import Database
 
 Cell = tuple[int, int]
@@ -18,6 +18,22 @@ def floor_cells(db: Database, floor: str) -> NDArray[np.bool_]:
     cells, width, height = db.rows("SELECT cells, width, height FROM errand.floor_grid(%s)", floor)[0]
     free: NDArray[np.bool_] = np.frombuffer(cells, np.uint8).reshape(height, width) == 0
     return free
+
+
+def seeded_trips(db: Database, floor: str, radius: float, count: int) -> list[tuple[float, ...]]:
+    """From x, y to x, y within the largest part that the robot can travel. Each starts where the last ended."""
+    size, left, bottom = db.rows("SELECT resolution, origin_x, origin_y FROM errand.floor_grid(%s)", floor)[0]
+    ys, xs = np.nonzero(floor_cells(db, floor))
+    candidates = [(left + (xs[i] + 0.5) * size, bottom + (ys[i] + 0.5) * size)
+                  for i in random.Random(1).sample(range(len(xs)), 3 * count)]
+    points = [f"POINT({x} {y})" for x, y in candidates]
+    # Without the cache, so that nothing is compiled before it is timed.
+    reached = db.value("""SET LOCAL errand.cache_size = 0;
+                          SELECT array_agg(goal ORDER BY goal)
+                          FROM errand.path_costs(%s, %s::geometry[], %s::geometry[], %s)
+                          GROUP BY start ORDER BY count(*) DESC, start LIMIT 1""", floor, points[:5], points, radius)
+    spots = [candidates[position - 1] for position in reached]
+    return [(*spots[i], *spots[i + 1]) for i in range(count)]
 
 
 @dataclass
@@ -49,17 +65,23 @@ class GridPeer:
         db.rows(f"VACUUM ANALYZE {table}")
         return cls(db, table, width, db.value(f"SELECT count(*) FROM {table}"))
 
-    def cost(self, function: str, start: Cell, goal: Cell) -> float:
-        # pgr_astar's default estimate, the Manhattan distance, misses the optimum where there are diagonals.
-        columns, options = (", x1, y1, x2, y2", ", heuristic => 4") if function == "pgr_astar" else ("", "")
-        return float(self.db.value(f"SELECT max(agg_cost) FROM {function}(%s, %s, %s{options})",
-                                   EDGES.format(columns, self.table),
-                                   *(y * self.width + x for x, y in (start, goal))))
+    def vertex(self, cell: Cell) -> int:
+        return cell[1] * self.width + cell[0]
 
-    def time(self, trips: list[tuple[Cell, Cell]]) -> tuple[str, float, list[float]]:
-        """The faster function, its median time a trip, and the trips' costs."""
-        middle = trips[len(trips) // 2]
-        function = min("pgr_dijkstra", "pgr_astar", key=lambda name: seconds(lambda: self.cost(name, *middle)))
-        costs: list[float] = []
-        times = [seconds(lambda: costs.append(self.cost(function, *trip))) for trip in trips]
-        return function, statistics.median(times), costs
+    def time(self, trips: list[tuple[Cell, Cell]]) -> tuple[str, Timings]:
+        """The faster function, and its times and costs. The first trip, driven backwards, warms up and chooses."""
+        ends = [(self.vertex(start), self.vertex(goal)) for start, goal in trips]
+        # pgr_astar's default estimate, the Manhattan distance, misses the optimum where there are diagonals.
+        calls = {"pgr_dijkstra": ("", ""), "pgr_astar": (", x1, y1, x2, y2", ", heuristic => 4")}
+        statements = {name: f"SELECT max(agg_cost) FROM {name}('{EDGES.format(columns, self.table)}', "
+                            f"$1::bigint, $2::bigint{options})" for name, (columns, options) in calls.items()}
+        with Backend(self.db.name) as backend:
+            faster = min(calls, key=lambda name: backend.time(statements[name], [ends[0][::-1]]).median)
+            return faster, backend.time(statements[faster], ends)
+
+    def time_matrix(self, starts: list[Cell], goals: list[Cell]) -> float:
+        """Seconds for one many-to-many call, which builds the graph once."""
+        arrays = [set(map(self.vertex, cells)) for cells in (starts, goals)]
+        with Backend(self.db.name) as backend:
+            return backend.time(f"SELECT count(*) FROM pgr_dijkstraCost('{EDGES.format('', self.table)}', "
+                                "$1::bigint[], $2::bigint[])", [arrays]).median

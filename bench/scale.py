@@ -1,16 +1,18 @@
 """Ten times the usual size: time and memory must grow no faster than the job."""
 import random
+import statistics
 from collections.abc import Callable
 
 import numpy as np
 
 from harness import duration, figure, heading, scratch_database, seconds
-from prepared import run_prepared
+from prepared import Backend, run_prepared
 from support import Database
 
 CELL = 0.05
 # Timings of such different lengths scatter, and the larger job no longer fits the processor's cache.
 ALLOWANCE = 1.5
+CACHE_BYTES = "SELECT sum(bytes) FROM errand.cache"
 
 
 def rooms(width: int, height: int) -> bytes:
@@ -25,28 +27,25 @@ def rooms(width: int, height: int) -> bytes:
     return cells.tobytes()
 
 
-def cache_bytes(db: Database) -> float:
-    return float(db.value("SELECT sum(bytes) FROM errand.cache"))
-
-
 def one_grid(db: Database, width: int, height: int) -> dict[str, float]:
     cells = rooms(width, height)
     db.rows("SELECT errand.add_place('L1', 'floor')")
     db.rows("CREATE TABLE cells AS SELECT %s::bytea", cells)
     load = f"SELECT errand.load_grid('L1', (TABLE cells), {width}, {height}, {CELL})"
-    far_corner = f"ST_Point({width * CELL - 2}, {height * CELL - 2})"
-
-    def plan(options: str) -> None:
-        assert db.rows(f"SELECT length FROM errand.plan_path('L1', ST_Point(2, 2), {far_corner}, {options})")
-
-    return {
-        "load_grid": seconds(lambda: db.rows(load)),
-        "first shortest path, corner to corner": seconds(lambda: plan("mode => 'shortest'")),
-        "  again": seconds(lambda: plan("mode => 'shortest'"), 5),
-        "first safe path, radius 0.25 m": seconds(lambda: plan("0.25")),
-        "  once more": seconds(lambda: plan("0.25"), 3),
-        "cache, bytes": cache_bytes(db),
-    }
+    path = "SELECT length FROM errand.plan_path('L1', ST_Point($1, $2), ST_Point($3, $4), {})"
+    trips = [(2 + i / 10, 2, width * CELL - 2, height * CELL - 2 - i / 10) for i in range(6)]
+    with Backend(db.name) as backend:
+        loading = backend.time(load).median
+        shortest = backend.time(path.format("mode => 'shortest'"), trips).times
+        safe = backend.time(path.format(0.25), trips).times
+        return {
+            "load_grid": loading,
+            "first shortest path, corner to corner": shortest[0],
+            "  later shortest paths": statistics.median(shortest[1:]),
+            "first safe path, radius 0.25 m": safe[0],
+            "  later safe paths": statistics.median(safe[1:]),
+            "cache, bytes": backend.time(CACHE_BYTES).values[0],
+        }
 
 
 def tower(db: Database, floors: int) -> dict[str, float]:
@@ -57,16 +56,16 @@ def tower(db: Database, floors: int) -> dict[str, float]:
                               errand.add_link(f || ' room', 'Lift', ST_Point(2, 2)) FROM concat('L', %s) f""",
                     3 * level, cells, CELL, level)
 
-    def fetch() -> None:
-        assert db.rows("SELECT * FROM errand.plan_fetch('bot', 'Book', 'L1 room')")
-
     cells = rooms(600, 400)
     built = seconds(build)
-    db.rows("SELECT errand.add_robot('bot', 'L0', p), errand.add_object('Book', NULL, %s, p) FROM ST_Point(28, 18) p",
-            f"L{floors - 1} room")
+    db.rows("""SELECT errand.add_robot('bot' || n, 'L0', p), errand.add_object('Book' || n, NULL, %s, p)
+               FROM generate_series(0, 5) n, ST_Point(28 - n / 10.0, 18) p""", f"L{floors - 1} room")
     db.rows("ANALYZE")
-    return {"loading": built, "first fetch from the top floor": seconds(fetch), "  again": seconds(fetch, 5),
-            "cache, bytes": cache_bytes(db)}
+    with Backend(db.name) as backend:
+        fetches = backend.time("SELECT * FROM errand.plan_fetch($1, $2, 'L1 room')",
+                               [(f"bot{n}", f"Book{n}") for n in range(6)]).times
+        return {"loading": built, "first fetch from the top floor": fetches[0],
+                "  later fetches": statistics.median(fetches[1:]), "cache, bytes": backend.time(CACHE_BYTES).values[0]}
 
 
 def store(db: Database, objects: int) -> dict[str, float]:
@@ -78,7 +77,8 @@ def store(db: Database, objects: int) -> dict[str, float]:
         SELECT 'Item ' || i, 't' || i, 10 + i % {shelves} FROM generate_series(1, {objects}) i"""))
     db.rows("ANALYZE")
     names = [(f"Item {number}",) for number in random.Random(1).sample(range(1, objects), 1000)]
-    return {"loading": loading, "locate": run_prepared(db.name, "SELECT * FROM errand.locate($1)", names)[0]}
+    locating = run_prepared(db.name, "SELECT count(*) FROM errand.locate($1)", names[100:], names[:100])
+    return {"loading": loading, "locate": locating.median}
 
 
 def compare(title: str, usual: Callable[[Database], dict[str, float]], large: Callable[[Database], dict[str, float]],

@@ -19,7 +19,8 @@ FILL = """
     INSERT INTO errand.sighting (object_id, place_id, seen_at)
     SELECT CASE mod(n, 10) WHEN 0 THEN 1 ELSE 1 + mod(n / 10, 1000) END, first_shelf + mod(n / 70001, 20),
       now() - n * interval '0.5 seconds'
-    FROM (SELECT generate_series(1, %s) n) numbers, errand._place_id('Shelf 0') first_shelf;
+    FROM (SELECT generate_series(1, %s) n) numbers,
+      (SELECT id AS first_shelf FROM errand.place WHERE name = 'Shelf 0') shelf;
     RESET session_replication_role"""
 
 

@@ -1,11 +1,13 @@
 """Routes over floor tags: obstacle tests, speed against an eager pgr_dijkstra, and trips with slip."""
 import json
+import math
 import random
 import re
 import statistics
 import tempfile
 
-from harness import duration, figure, heading, ratio, scratch_database, seconds
+from harness import duration, figure, heading, ratio, scratch_database
+from prepared import Backend
 from support import ROOT, Database
 
 ROUTE = """SELECT max(agg_cost), max(tests) FROM errand.plan_tag_route(
@@ -21,13 +23,13 @@ PEER_TABLES = """
       ST_MakeLine(a.location, b.location) AS line
     FROM errand.floor_tag a
     JOIN errand.floor_tag b ON a.id < b.id AND ST_DWithin(a.location, b.location, 0.36);
-    ANALYZE solid, hop;
-    SET jit = off"""
+    ANALYZE solid, hop"""
 EAGER = """SELECT max(agg_cost) FROM pgr_dijkstra(
     'SELECT id, source, target, ST_Length(line) AS cost FROM hop
      WHERE NOT EXISTS (SELECT FROM solid WHERE ST_DWithin(geom, line, 0.15))',
-    errand._floor_tag_id(%s), errand._floor_tag_id(%s), directed => false)"""
-LAZY = "SELECT max(agg_cost) FROM errand.plan_tag_route('walker', %s, %s)"
+    (SELECT id FROM errand.floor_tag WHERE uid = $1), (SELECT id FROM errand.floor_tag WHERE uid = $2),
+    directed => false)"""
+LAZY = "SELECT max(agg_cost) FROM errand.plan_tag_route('walker', $1, $2)"
 
 
 def load_lab(db: Database) -> None:
@@ -42,10 +44,6 @@ def obstacle_tests(db: Database) -> None:
             length, tests = db.rows(ROUTE, method)[0]
             figure(f"{scene}, {method}", f"{tests} tests for {length:.2f} m (the paper: {theirs})")
         db.rows("SELECT errand.move_place('Lab desk', ST_Point(50, 50))")
-
-
-def best_of_three(db: Database, sql: str, tags: list[str]) -> float:
-    return min(seconds(lambda: db.value(sql, *tags)) for _ in range(3))
 
 
 def speed(db: Database) -> None:
@@ -63,18 +61,22 @@ def speed(db: Database) -> None:
     db.rows(PEER_TABLES)
     free = [uid for uid, in db.rows("""SELECT uid FROM errand.floor_tag
         WHERE NOT EXISTS (SELECT FROM solid WHERE ST_DWithin(geom, location, 0.15)) ORDER BY id""")]
-    pairs = [draw.sample(free, 2) for _ in range(200)]
+    pairs = [draw.sample(free, 2) for _ in range(250)]
 
-    first = seconds(lambda: db.value(LAZY, *pairs[0]))
-    for pair in pairs[:10]:
-        ours, theirs = db.value(LAZY, *pair), db.value(EAGER, *pair)
-        assert (ours is None) == (theirs is None) and abs((ours or 0) - (theirs or 0)) < 1e-6, pair
-    eager = statistics.mean(best_of_three(db, EAGER, pair) for pair in pairs[:10])
-    lazy = statistics.mean(best_of_three(db, LAZY, pair) for pair in pairs)
-    ratio("mean of random routes against eager pgr_dijkstra", lazy, eager, 300)
+    warm_up, timed = pairs[:50], pairs[50:]
+    with Backend(db.name) as backend:
+        backend.time("SELECT length(set_config('jit', 'off', false))")
+        first = backend.time(LAZY, warm_up).times[0]
+        lazy = backend.time(LAZY, timed)
+        eager = backend.time(EAGER, timed[:10], warm_up[:1])
+        db.rows("SELECT errand.move_place('piece 0', ST_Point(12, 12))")
+        after_moving = backend.time(LAZY, [pairs[0][::-1]]).median
+    for ours, theirs in zip(lazy.values, eager.values):
+        assert abs(ours - theirs) < 1e-6 or math.isnan(ours) and math.isnan(theirs)
+    ratio("random routes against eager pgr_dijkstra: median", lazy.median, eager.median, 300)
+    figure("  p99", duration(lazy.p99))
     figure("first call of a connection", duration(first))
-    db.rows("SELECT errand.move_place('piece 0', ST_Point(12, 12))")
-    figure("first call after furniture has moved", duration(seconds(lambda: db.value(LAZY, *pairs[0]))))
+    figure("first call after furniture has moved", duration(after_moving))
 
 
 def trips(db: Database) -> None:
