@@ -185,7 +185,6 @@ BEGIN
   PERFORM _retire_links(leaving, shut => true);
 END
 $$;
-ALTER FUNCTION _import_links SET enable_seqscan = off;  -- as for add_place
 COMMENT ON FUNCTION _import_links IS 'Makes the lanes or landings that a source has on a floor the given ones: records with columns of link, and properties.';
 
 CREATE OR REPLACE FUNCTION import_lanes(floor text, source text, waypoints jsonb, lanes jsonb) RETURNS void

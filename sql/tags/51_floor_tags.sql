@@ -35,7 +35,7 @@ AS 'MODULE_PATHNAME', 'errand_tag_grid_points' LANGUAGE c IMMUTABLE STRICT PARAL
 COMMENT ON FUNCTION _tag_grid_points IS 'The points of a square grid in an area, row by row from its lower-left corner.';
 
 CREATE OR REPLACE FUNCTION add_tag_grid(floor text, area geometry, spacing float8) RETURNS bigint
-LANGUAGE plpgsql STRICT SET search_path FROM CURRENT SET jit = off SET enable_seqscan = off AS $$
+LANGUAGE plpgsql STRICT SET search_path FROM CURRENT AS $$
 DECLARE
   surface bigint := _surface_id(floor);
   frame record := _place_pose(surface);

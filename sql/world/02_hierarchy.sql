@@ -38,7 +38,7 @@ BEGIN
   END IF;
 END
 $$;
-ALTER FUNCTION _check_nesting SET jit = off SET enable_seqscan = off SET plan_cache_mode = force_generic_plan;
+ALTER FUNCTION _check_nesting SET plan_cache_mode = force_generic_plan;
 COMMENT ON FUNCTION _check_nesting IS 'Refuses places that are inside themselves or inside the wrong kind of place.';
 
 CREATE OR REPLACE FUNCTION _check_added_places() RETURNS trigger

@@ -30,8 +30,6 @@ BEGIN
   RETURN added;
 END
 $$;
--- One statement may add a whole building, with plans that were saved while the tables were tiny.
-ALTER FUNCTION add_place SET jit = off SET enable_seqscan = off;
 COMMENT ON FUNCTION add_place IS 'Adds a site, building, floor, room, corridor, lift, waypoint or piece of furniture, and returns its id. The footprint is in floor coordinates. Furniture is solid from z_min to z_max; a floor''s z_min is its elevation.';
 
 CREATE OR REPLACE FUNCTION ensure_floor(name text) RETURNS bigint

@@ -79,7 +79,6 @@ BEGIN
   RETURN added;
 END
 $$;
-ALTER FUNCTION add_link SET jit = off SET enable_seqscan = off;  -- as for add_place
 COMMENT ON FUNCTION add_link IS 'Adds a door or a lane, crossed at the location, and returns its id. A one-way link leads from a to b. A floor as an end means its room at the location.';
 
 CREATE OR REPLACE FUNCTION _link_id(link bigint) RETURNS bigint

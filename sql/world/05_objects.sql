@@ -6,7 +6,6 @@ RETURNS bigint LANGUAGE sql SET search_path FROM CURRENT AS $$
   WHERE name IS NOT NULL AND holder IS NOT NULL
   RETURNING id
 $$;
-ALTER FUNCTION add_object SET jit = off SET enable_seqscan = off;  -- as for add_place
 COMMENT ON FUNCTION add_object IS 'Adds an object in a place and returns its id. Names may repeat; a tag is unique, or NULL. The location is in floor coordinates.';
 
 CREATE OR REPLACE FUNCTION locate(object text) RETURNS TABLE (depth integer, place text, kind text)
