@@ -138,6 +138,9 @@ class Diagnosis {
           "the map shows no opening for {}{}", link_name(*link),
           link->location ? fmt::format(" at ({:.2f}, {:.2f})", link->location->x, link->location->y) : "");
     }
+    if (journey.blocked_in == destination_.place)
+      return fmt::format("walls or furniture block the way {} {}", destination_.location ? "to" : "into",
+                         goal_name());
     if (journey.blocked_in != nullptr) {
       return fmt::format("walls or furniture block the way through {} to {}", described(*journey.blocked_in),
                          goal_name());
@@ -148,9 +151,13 @@ class Diagnosis {
     if (room == goal_room && start_.floor == destination_.floor)
       return fmt::format("no lane leads from ({:.2f}, {:.2f}) to {}", start_.point.x, start_.point.y,
                          goal_name());
-    return fmt::format("no door, lane or lift leads from {} to {}",
-                       described(room != nullptr ? *room : layout(start_.floor).floor()),
-                       described(goal_room != nullptr ? *goal_room : *destination_.place));
+    std::string from = described(room != nullptr ? *room : layout(start_.floor).floor());
+    std::string to = described(goal_room != nullptr ? *goal_room : *destination_.place);
+    if (from == to) {
+      from += " on " + described(layout(start_.floor).floor());
+      to += " on " + described(layout(destination_.floor).floor());
+    }
+    return fmt::format("no door, lane or lift leads from {} to {}", from, to);
   }
 
   std::string link_name(const Link& link) {

@@ -85,6 +85,8 @@ SELECT throws_ok($$SELECT plan_fetch('potter', 'Book01')$$, '42704', 'robot "pot
 SELECT pg_temp.build_floor('10F', 4);
 SELECT add_object('Key', NULL, '10F/Lab', ST_Point(10, 10));
 SELECT matches(why_not('porter', 'Key'), '^no door, lane or lift leads from');
+SELECT add_object('Mop', NULL, '10F/Corridor03', ST_Point(2, 1.5));
+SELECT matches(why_not('porter', 'Mop'), '"Corridor03" on floor "9F" to .*"Corridor03" on floor "10F"$');
 SELECT add_place('Near lift', 'lift', 'West'), add_place('Far lift', 'lift', 'West');
 SELECT add_link(floor || '/Corridor03', 'Near lift', ST_Point(0.6, 1.5)),
        add_link(floor || '/Corridor07', 'Far lift', ST_Point(14.5, 11.4)) FROM unnest('{9F, 10F}'::text[]) floor;
