@@ -17,12 +17,17 @@ extern "C" {
 #include <catalog/indexing.h>
 #include <commands/trigger.h>
 #include <utils/acl.h>
+#include <utils/datum.h>
 }
 
 namespace errand::pg {
 namespace {
 
 enum StampColumn { kScopeColumn = 1, kKeyColumn, kStampColumn };
+
+constexpr std::string_view kPlacesScope = "places";
+// A second key of that scope, which every edit renews unless it only closes or opens links.
+constexpr int64_t kButForClosedLinks = 1;
 
 // What this transaction has done to watched tables.
 struct Edits {
@@ -107,6 +112,26 @@ void renew_for_row(const TriggerData& event, HeapTuple row) {
     key = Field(datum, SPI_gettypeid(columns, column), null).integer_or(0);
   }
   renew(event.tg_trigger->tgargs[0], key);
+}
+
+bool only_closes_or_opens_a_link(const TriggerData& event) {
+  if (!TRIGGER_FIRED_BY_UPDATE(event.tg_event) ||
+      std::string_view(RelationGetRelationName(event.tg_relation)) != "link")
+    return false;
+  return guarded([&] {
+    TupleDesc columns = RelationGetDescr(event.tg_relation);
+    for (int i = 0; i < columns->natts; ++i) {
+      const FormData_pg_attribute& column = *TupleDescAttr(columns, i);
+      if (column.attisdropped || std::string_view(NameStr(column.attname)) == "closed") continue;
+      bool was_null = false;
+      bool is_null = false;
+      const Datum before = heap_getattr(event.tg_trigtuple, i + 1, columns, &was_null);
+      const Datum after = heap_getattr(event.tg_newtuple, i + 1, columns, &is_null);
+      if (was_null != is_null || (!is_null && !datumIsEqual(before, after, column.attbyval, column.attlen)))
+        return false;
+    }
+    return true;
+  });
 }
 
 bool snapshot_is_past_own_edits() {
@@ -195,6 +220,10 @@ Revision revision(std::string_view scope, int64_t key) {
   return {known_sums.of(scope, key), true};
 }
 
+Revision revision_but_for_closed_links() {
+  return revision(kPlacesScope, kButForClosedLinks);
+}
+
 void follow_transactions() {
   RegisterXactCallback(on_transaction_event, nullptr);
   RegisterSubXactCallback(on_savepoint_event, nullptr);
@@ -210,6 +239,8 @@ ERRAND_FUNCTION(errand_stamp) {
   if (TRIGGER_FIRED_FOR_ROW(event.tg_event)) {
     renew_for_row(event, event.tg_trigtuple);
     renew_for_row(event, event.tg_newtuple);
+    const char* scope = event.tg_trigger->tgargs[0];
+    if (scope == kPlacesScope && !only_closes_or_opens_a_link(event)) renew(scope, kButForClosedLinks);
   } else if (TRIGGER_FIRED_BEFORE(event.tg_event)) {
     edits.running.push_back(GetCurrentSubTransactionId());
   } else {

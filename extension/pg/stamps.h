@@ -22,6 +22,9 @@ struct Revision {
 // meets the tables' own checks.
 Revision revision(std::string_view scope, int64_t key = 0);
 
+// That of the scope "places", as if no link were ever closed or opened.
+Revision revision_but_for_closed_links();
+
 void follow_transactions();
 
 }  // namespace errand::pg

@@ -10,7 +10,7 @@ using Index = Network::Index;
 // A plain search of a smaller part is quick enough.
 constexpr size_t kWorthLandmarks = 1000;
 
-// The open arcs in both directions.
+// The arcs in both directions, as if all links were open.
 class TwoWayGraph {
  public:
   explicit TwoWayGraph(const Network& network) : first_(network.vertices().size() + 1) {

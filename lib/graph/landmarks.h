@@ -7,7 +7,8 @@
 namespace errand::graph {
 
 // Lower bounds on a route's cost, from the costs to a few far-flung vertices and the triangle
-// inequality. Directions are ignored, so one table serves both ways.
+// inequality. Directions are ignored, so one table serves both ways; and so are closed links, so it
+// serves whichever are closed.
 class Landmarks {
  public:
   explicit Landmarks(const Network& network);

@@ -87,11 +87,13 @@ void Network::add_link(const world::Link& link) {
   };
   edges_.push_back({link, a, b, cost_into(to, from), link.one_way ? -1 : cost_into(from, to),
                     world::stated_crossing(link)});
+  Edge& edge = edges_.back();
+  edge.closed = false;
+  edge.is_doorway = !is_lane(edge) || !link.span.empty();
   for (const Index end : {a, b}) {
     Vertex& vertex = vertices_[end];
     vertex.on_lane_graph |= link.lane_graph.has_value();
-    if ((link.closed || link.one_way) && (!is_lane(edges_.back()) || !link.span.empty()) &&
-        vertex.floor != kNone)
+    if (link.one_way && edge.is_doorway && vertex.floor != kNone)
       vertices_[vertex.floor].restricts_lanes = true;
   }
 }
@@ -132,7 +134,7 @@ void Network::build_arcs() {
       poll_cancel();
       const Edge& edge = edges_[i];
       linked_[edge.a] = linked_[edge.b] = true;
-      if (edge.closed || vertices_[edge.a].closed || vertices_[edge.b].closed) continue;
+      if (vertices_[edge.a].closed || vertices_[edge.b].closed) continue;
       visit(edge.a, Arc{edge.forward, edge.b, i});
       if (edge.backward >= 0) visit(edge.b, Arc{edge.backward, edge.a, i});
     }
@@ -148,11 +150,44 @@ void Network::build_arcs() {
 
 void Network::finish() {
   if (!parent_ids_.empty()) inherit_from_parents();
+  link_count_ = edges_.size();
   add_rides();
   build_arcs();
-  has_restricted_lanes_ = std::ranges::any_of(edges_, [&](const Edge& edge) {
-    return is_lane(edge) && vertices_[vertices_[edge.a].floor].restricts_lanes;
-  });
+  for (const Edge& edge : edges_) {
+    poll_cancel();
+    const Index floor = vertices_[edge.a].floor;
+    if (is_lane(edge)) lane_floors_[floor] = vertices_[floor].restricts_lanes;
+  }
+  close_only({});
+}
+
+void Network::set_closed(Index edge, bool closed) {
+  poll_cancel();
+  Edge& link = edges_[edge];
+  link.closed = closed;
+  for (const auto& [from, cost] : {std::pair(link.a, link.forward), std::pair(link.b, link.backward)}) {
+    for (Index i = first_arc_[from]; i < first_arc_[from + 1]; ++i) {
+      if (arcs_[i].edge == edge) arcs_[i].cost = closed ? HUGE_VAL : cost;
+    }
+    const Index floor = vertices_[from].floor;
+    if (closed && link.is_doorway && lane_floors_.contains(floor)) vertices_[floor].restricts_lanes = true;
+  }
+}
+
+void Network::close_only(std::span<const Id> links) {
+  for (const Index edge : closed_edges_) set_closed(edge, false);
+  closed_edges_.clear();
+  for (const auto& [floor, restricts] : lane_floors_) vertices_[floor].restricts_lanes = restricts;
+
+  const std::span<const Edge> by_id(edges_.data(), link_count_);
+  for (const Id link : links) {
+    const auto found = std::ranges::lower_bound(by_id, link, {}, &Edge::id);
+    if (found == by_id.end() || found->id != link) continue;
+    closed_edges_.push_back(static_cast<Index>(found - by_id.begin()));
+    set_closed(closed_edges_.back(), true);
+  }
+  has_restricted_lanes_ = std::ranges::any_of(
+      lane_floors_, [&](const auto& floor) { return vertices_[floor.first].restricts_lanes; });
 }
 
 std::vector<Network::Index> Network::vertices_of(Index place) const {

@@ -42,10 +42,11 @@ class Network {
     double forward = 0;
     double backward = 0;  // negative if one-way
     std::optional<Point> crossing;
+    bool is_doorway = false;  // which a lane may run through
   };
 
   struct Arc {
-    double cost;
+    double cost;  // infinite while its link is closed
     Index to;
     Index edge;
   };
@@ -55,10 +56,12 @@ class Network {
   void add_link(const world::Link& link);
   void add_keep_out_zone(Id floor);
   void finish();
+  // Closes these links and opens all others. At first all are open.
+  void close_only(std::span<const Id> links);
 
   const std::vector<Vertex>& vertices() const { return vertices_; }
   const std::vector<Edge>& edges() const { return edges_; }
-  // Without closed links, or links into closed places.
+  // Without links into closed places.
   std::span<const Arc> arcs_from(Index vertex) const {
     return std::span(arcs_).subspan(first_arc_[vertex], first_arc_[vertex + 1] - first_arc_[vertex]);
   }
@@ -75,11 +78,16 @@ class Network {
   Index stop_of(Index lift, Index floor, Id link);
   void add_rides();
   void build_arcs();
+  void set_closed(Index edge, bool closed);
 
   std::vector<Vertex> vertices_;
   std::vector<std::optional<Id>> parent_ids_;
   std::vector<Id> place_ids_;
-  std::vector<Edge> edges_;
+  std::vector<Edge> edges_;  // the links, then the rides
+  size_t link_count_ = 0;
+  std::vector<Index> closed_edges_;
+  // Each floor that has lanes, and whether it restricts them while all links are open.
+  std::unordered_map<Index, bool> lane_floors_;
   std::unordered_map<Index, std::vector<Index>> stops_;
   std::vector<Index> first_arc_;
   std::vector<Arc> arcs_;

@@ -19,7 +19,7 @@ Index search_from(const Network& network, SearchState& search, Index start, cons
     if (is_enough(at)) return at;
     const double cost = search.cost(at);
     for (const Network::Arc& arc : network.arcs_from(at)) {
-      if (allowed && !allowed(network.edges()[arc.edge], at)) continue;
+      if (arc.cost == HUGE_VAL || (allowed && !allowed(network.edges()[arc.edge], at))) continue;
       search.offer(arc.to, cost + arc.cost, at, [&] { return estimate(arc.to); });
     }
   }

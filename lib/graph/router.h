@@ -22,6 +22,7 @@ class Router {
   explicit Router(Network network) : network_(std::move(network)) {}
 
   const Network& network() const { return network_; }
+  void close_only(std::span<const Id> links) { network_.close_only(links); }
   // Empty if there is none.
   std::vector<Hop> route(Index start, Index goal, const Filter& allowed);
   // To each goal, from one search; infinite where there is no route.

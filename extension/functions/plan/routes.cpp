@@ -6,6 +6,7 @@
 #include "lib/graph/route_filter.h"
 #include "pg/cache.h"
 #include "pg/call.h"
+#include "pg/index_scans.h"
 
 namespace errand::functions {
 namespace {
@@ -14,20 +15,46 @@ using graph::Network;
 using graph::Router;
 using world::Id;
 
-std::shared_ptr<Router> stored_router() {
+struct StoredNetwork {
+  Router router;
+  pg::Revision without_closures;
+
+  size_t bytes() const { return router.bytes(); }
+};
+
+Network read_network() {
   static pg::Query places("SELECT " ERRAND_PLACE_COLUMNS
                           " FROM errand.place WHERE kind <> 'furniture' ORDER BY id");
   static pg::Query links("SELECT " ERRAND_LINK_COLUMNS " FROM errand.link ORDER BY id");
   static pg::Query zones("SELECT DISTINCT floor_id FROM errand.zone WHERE kind = 'keep_out'");
-  return pg::cached<Router>({"network", 0, ""}, pg::revision("places"), [](std::shared_ptr<Router> outdated) {
-    outdated = nullptr;
-    Network network;
-    places.for_each({}, [&](const pg::Row& row) { network.add_place(place_from(row)); });
-    links.for_each({}, [&](const pg::Row& row) { network.add_link(link_from(row)); });
-    for (const pg::Row& row : zones.read()) network.add_keep_out_zone(row[0].integer());
-    network.finish();
-    return std::make_shared<Router>(std::move(network));
-  });
+  Network network;
+  places.for_each({}, [&](const pg::Row& row) { network.add_place(place_from(row)); });
+  links.for_each({}, [&](const pg::Row& row) { network.add_link(link_from(row)); });
+  for (const pg::Row& row : zones.read()) network.add_keep_out_zone(row[0].integer());
+  network.finish();
+  return network;
+}
+
+std::vector<Id> closed_links() {
+  static pg::Query closed("SELECT id FROM errand.link WHERE closed");
+  const pg::IndexScans by_index;
+  std::vector<Id> ids;
+  closed.for_each({}, [&](const pg::Row& row) { ids.push_back(row[0].integer()); });
+  return ids;
+}
+
+std::shared_ptr<Router> stored_router() {
+  const auto stored = pg::cached<StoredNetwork>(
+      {"network", 0, ""}, pg::revision("places"), [](std::shared_ptr<StoredNetwork> kept) {
+        const pg::Revision without_closures = pg::revision_but_for_closed_links();
+        if (kept == nullptr || !kept->without_closures.matches(without_closures)) {
+          kept = nullptr;
+          kept = std::make_shared<StoredNetwork>(StoredNetwork{Router(read_network()), without_closures});
+        }
+        kept->router.close_only(closed_links());
+        return kept;
+      });
+  return {stored, &stored->router};
 }
 
 Network::Index room_vertex(const Network& network, const std::vector<world::Place>& lineage) {

@@ -1,0 +1,1 @@
+CREATE INDEX link_closed ON link (id) WHERE closed;
