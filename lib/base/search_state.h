@@ -32,6 +32,7 @@ class SearchState {
   double cost(Node node) const {
     return labels_[node].search >> 1 == search_ ? labels_[node].cost : kUnreached;
   }
+  bool was_taken(Node node) const { return labels_[node].search == (search_ << 1 | 1); }
   Node parent(Node node) const { return labels_[node].parent; }
 
   // `estimate()` bounds the rest of the way from below, and is asked only if the node is improved.

@@ -1,17 +1,15 @@
 #include "lib/grid/block.h"
 
 #include "lib/grid/cheapest_cells.h"
+#include "lib/grid/source_costs.h"
 
 namespace errand::grid {
 namespace {
 
-constexpr int kCells = Block::kSide + 1;
+constexpr int kSide = Square::side_at(0);
+constexpr int kCells = kSide + 1;
 constexpr int kPadded = kCells + 2;
-constexpr float kFar = 1e30F;
-
-// The compiler maps these to the vector registers that every x86-64 and arm64 has.
-constexpr int kLanes = 4;
-using Lanes = float __attribute__((vector_size(kLanes * sizeof(float))));
+constexpr float kFar = Block::kFar;
 
 int padded_index(Cell offset) {
   return (offset.y + 1) * kPadded + offset.x + 1;
@@ -21,7 +19,7 @@ int padded_index(Cell offset) {
 class BlockSweep {
  public:
   BlockSweep(const CostField& field, Cell corner) {
-    const Rect window = Block::window(field, corner);
+    const Rect window = Square{0, corner}.rect().within(field.passable().rect());
     for (int y = window.y0; y < window.y1; ++y) {
       for (int x = window.x0; x < window.x1; ++x)
         weights_[padded_index(Cell{x, y} - corner)] = field.weight({x, y});
@@ -44,9 +42,6 @@ class BlockSweep {
     }
   }
 
-  static constexpr int kGroups = 4;
-  static constexpr int kMostSources = kGroups * kLanes;
-
  private:
   template <int Groups>
   void settle() {
@@ -61,7 +56,7 @@ class BlockSweep {
     constexpr float kDiagonal = kDiagonalShare;
     constexpr float kWorthAnotherSweep = 1e-3F;
     const int first = padded_index({0, 0});
-    const int last = padded_index({Block::kSide, Block::kSide});
+    const int last = padded_index({kSide, kSide});
     Lanes gain{};
     for (int i = direction > 0 ? first : last; i >= first && i <= last; i += direction) {
       const int here = weights_[i];
@@ -80,19 +75,16 @@ class BlockSweep {
       for (int group = 0; group < Groups; ++group) {
         Lanes best = costs_[i][group];
 #pragma GCC unroll 4
-        for (int k = 0; k < 4; ++k) {
-          const Lanes through = costs_[from[k]][group] + steps[k];
-          best = through < best ? through : best;
-        }
+        for (int k = 0; k < 4; ++k) best = least(best, costs_[from[k]][group] + steps[k]);
         gain += costs_[i][group] - best;
         costs_[i][group] = best;
       }
     }
-    return gain[0] + gain[1] + gain[2] + gain[3] > kWorthAnotherSweep;
+    return total(gain) > kWorthAnotherSweep;
   }
 
   std::array<uint8_t, size_t{kPadded} * kPadded> weights_{};
-  std::array<std::array<Lanes, kGroups>, size_t{kPadded} * kPadded> costs_;
+  std::array<SourceCosts, size_t{kPadded} * kPadded> costs_;
 };
 
 // A side has three stretches of five cells between its corners. Each passable run in a stretch gets a
@@ -117,12 +109,24 @@ void choose_gates(const BlockSweep& sweep, Cell from, Cell along, std::vector<Ce
 
 }  // namespace
 
-Rect Block::window(const CostField& field, Cell corner) {
-  return Rect{corner.x, corner.y, corner.x + kCells, corner.y + kCells}.within(field.passable().rect());
+std::vector<Block::Word> Block::encode(std::span<const Cell> gates, std::span<const float> costs) {
+  float highest = 0;
+  for (const float cost : costs) highest = std::max(highest, cost < kFar ? cost : 0);
+  Word exponent = 0;
+  float unit = kFinestUnit;
+  for (; highest / unit > kNoWay - 1; unit *= 2) ++exponent;
+
+  std::vector<Word> words{static_cast<Word>(gates.size()), exponent};
+  words.reserve(kHeader + 2 * gates.size() + costs.size());
+  for (const Cell gate : gates)
+    words.insert(words.end(), {static_cast<Word>(gate.x), static_cast<Word>(gate.y)});
+  for (const float cost : costs)
+    words.push_back(cost < kFar ? static_cast<Word>(std::ceil(cost / unit)) : kNoWay);
+  return words;
 }
 
-Block::Block(const CostField& field, Cell corner) {
-  BlockSweep sweep(field, corner);
+std::vector<Block::Word> sweep_block(const CostField& field, const Square& square) {
+  BlockSweep sweep(field, square.corner);
   std::vector<Cell> gates;
   for (const Cell at_corner : {Cell{0, 0}, Cell{kSide, 0}, Cell{0, kSide}, Cell{kSide, kSide}}) {
     if (sweep.weight(at_corner) != 0) gates.push_back(at_corner);
@@ -131,22 +135,7 @@ Block::Block(const CostField& field, Cell corner) {
     choose_gates(sweep, {0, offset}, {1, 0}, gates);
     choose_gates(sweep, {offset, 0}, {0, 1}, gates);
   }
-  gates_.reserve(gates.size());
-  for (const Cell each : gates)
-    gates_.push_back({static_cast<uint8_t>(each.x), static_cast<uint8_t>(each.y)});
-
-  costs_.reserve(gates.size() * (gates.size() + 1) / 2 - gates.size());
-  for (size_t a = 0; a < gates.size(); ++a) {
-    const size_t source = a % BlockSweep::kMostSources;
-    if (source == 0)
-      sweep.run(std::span(gates).subspan(a, std::min<size_t>(BlockSweep::kMostSources, gates.size() - a)));
-    for (size_t b = 0; b < a; ++b) {
-      const float found = sweep.cost(static_cast<int>(source), gates[b]);
-      costs_.push_back(found >= kFar
-                           ? kNoWay
-                           : static_cast<uint16_t>(std::min(std::ceil(found * kCostScale), kNoWay - 1.0F)));
-    }
-  }
+  return Block::encode(gates, costs_between(gates, sweep));
 }
 
 int Block::index_of(Cell offset) const {
@@ -155,13 +144,13 @@ int Block::index_of(Cell offset) const {
   return index;
 }
 
-std::vector<double> Block::costs_from(const CostField& field, Cell corner, Cell from) const {
+std::vector<float> costs_to_gates(const CostField& field, const Block& block, Cell from) {
+  const Cell corner = Square::around(from, 0).corner;
   BlockSweep sweep(field, corner);
   const Cell source = from - corner;
   sweep.run({&source, 1});
-  std::vector<double> found(gates_.size());
-  for (int i = 0; i < gate_count(); ++i)
-    found[i] = sweep.cost(0, gate(i)) >= kFar ? -1 : sweep.cost(0, gate(i));
+  std::vector<float> found(block.gate_count());
+  for (int i = 0; i < block.gate_count(); ++i) found[i] = sweep.cost(0, block.gate(i));
   return found;
 }
 

@@ -14,14 +14,26 @@ double squared_distance_to_cell(Point p, int x, int y) {
 // For a segment that does not enter the cell, the nearest pair includes an end or a corner.
 double squared_distance_to_cell(Point a, Point b, int x, int y) {
   double least = std::min(squared_distance_to_cell(a, x, y), squared_distance_to_cell(b, x, y));
+  const Point along = b - a;
+  const double squared_length = dot(along, along);
   for (const int corner_x : {x, x + 1}) {
     for (const int corner_y : {y, y + 1}) {
-      const Point corner{static_cast<double>(corner_x), static_cast<double>(corner_y)};
-      const Point offset = nearest_on_segment(corner, a, b) - corner;
-      least = std::min(least, dot(offset, offset));
+      const Point corner = Point{static_cast<double>(corner_x), static_cast<double>(corner_y)} - a;
+      const double ahead = dot(corner, along);
+      const double aside = cross(along, corner);
+      if (ahead > 0 && ahead < squared_length) least = std::min(least, aside * aside / squared_length);
     }
   }
   return least;
+}
+
+// Whether the cells of a row from x0 to x1, inclusive, are all open.
+bool all_open(const uint64_t* row, int x0, int x1) {
+  uint64_t wanted = ~uint64_t{0} << (x0 & 63);
+  for (int word = x0 >> 6; word < x1 >> 6; ++word, wanted = ~uint64_t{0}) {
+    if ((~row[word] & wanted) != 0) return false;
+  }
+  return (~row[x1 >> 6] & wanted & (~uint64_t{0} >> (63 - (x1 & 63)))) == 0;
 }
 
 // For each cell of the band, the cells up or down to the nearest closed one.
@@ -107,17 +119,24 @@ double clearance(const BitGrid& open, Point a, Point b, double limit) {
   // closed cell to each side counts.
   const double slope = b.y > a.y ? (b.x - a.x) / (b.y - a.y) : 0;
   const double spread = std::sqrt(1 + slope * slope);
-  for (int y = std::max(0, static_cast<int>(a.y - least)); y < open.height() && y < b.y + least; ++y) {
+  for (int y = std::max(0, static_cast<int>(a.y - least)); y < open.height() && y < b.y + least && least > 0;
+       ++y) {
     const double from = y <= a.y ? a.x : y >= b.y ? b.x : a.x + (y - a.y) * slope;
     const double to = y + 1 >= b.y ? b.x : y + 1 <= a.y ? a.x : a.x + (y + 1 - a.y) * slope;
     const bool level = a.y == b.y;
     const double left = level ? std::min(a.x, b.x) : std::min(from, to);
     const double right = level ? std::max(a.x, b.x) : std::max(from, to);
+    // Only cells that reach in between these two can be nearer than the nearest so far.
+    const double near_left = std::max({left - least * spread, std::min(a.x, b.x) - least, 0.0});
+    const double near_right = std::min(right + least * spread, std::max(a.x, b.x) + least);
+    if (all_open(open.row(y), static_cast<int>(near_left),
+                 std::min(static_cast<int>(std::ceil(near_right)), open.width()) - 1))
+      continue;
     const int first = std::min(static_cast<int>(left), open.width() - 1);
     const int ahead = open.closed_from(first, y);
     if (ahead <= right && y <= b.y && y + 1 >= a.y) return 0;
     for (const int x : {ahead, open.closed_back_from(first, y)}) {
-      if (x - right > least * spread || left - (x + 1) > least * spread) continue;
+      if (x >= near_right || x + 1 <= near_left) continue;
       least = std::min(least, std::sqrt(squared_distance_to_cell(a, b, x, y)));
     }
   }

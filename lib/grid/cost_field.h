@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "lib/grid/bit_grid.h"
@@ -16,12 +17,25 @@ class CostField {
   static constexpr int kMostWeight = 5 * kUnitWeight;
 
   CostField(const BitGrid& open, double radius, double margin);
+  // With the weights and passable cells of an earlier field. The weights are not copied, and must stay until
+  // others are adopted.
+  CostField(std::span<uint8_t> weights, BitGrid passable, double radius, double margin);
+  CostField(const CostField&) = delete;
+  CostField& operator=(const CostField&) = delete;
+
+  std::span<const uint8_t> weights() const { return weights_; }
+  // Changes to another copy of the same weights.
+  void adopt(std::span<uint8_t> weights);
 
   // Takes in a change of `open`, and returns the cells whose weights may differ now.
   Rect update(const BitGrid& open, const Rect& changed);
 
   // In units of kUnitWeight; 0 where the robot does not fit. Cells of the border may be asked too.
-  uint8_t weight(Cell cell) const { return weights_[static_cast<size_t>(cell.y + 1) * stride_ + cell.x + 1]; }
+  uint8_t weight(Cell cell) const { return *weights_from(cell); }
+  // Those of the cell and of the rest of its row.
+  const uint8_t* weights_from(Cell cell) const {
+    return &weights_[static_cast<size_t>(cell.y + 1) * stride_ + cell.x + 1];
+  }
   // From 0 where there is room to spare, to 1 where the robot just fits.
   double tightness(Cell cell) const {
     return static_cast<double>(weight(cell) - kUnitWeight) / (kMostWeight - kUnitWeight);
@@ -39,7 +53,8 @@ class CostField {
   double radius_;
   double margin_;
   int stride_;
-  std::vector<uint8_t> weights_;
+  std::vector<uint8_t> own_weights_;
+  std::span<uint8_t> weights_;
   BitGrid passable_;
 };
 

@@ -4,6 +4,7 @@
 #include "lib/grid/cheapest_cells.h"
 #include "lib/grid/clearance.h"
 #include "lib/grid/safe_paths.h"
+#include "lib/grid/safe_tables.h"
 #include "lib/grid/shortest_paths.h"
 #include "lib/grid/smoother.h"
 
@@ -31,17 +32,23 @@ void PathPlanner::update(BitGrid open) {
   shortest_ = nullptr;
   components_ = nullptr;
   open_ = std::move(open);
-  if (field_ == nullptr) return;
-  const Rect reweighed = field_->update(open_, changed);
-  if (safe_ != nullptr) safe_->forget(reweighed);
+  if (safe_ == nullptr) return;
+  // Tables that a cancelled update leaves half done must not stay.
+  std::unique_ptr<SafeTables> tables = std::move(safe_);
+  tables->update(changed);
+  safe_ = std::move(tables);
+}
+
+SafeTables& PathPlanner::safe() {
+  if (safe_ == nullptr) {
+    const double margin = std::max(kMarginMetres / frame_.resolution, kMarginCellsAtLeast);
+    safe_ = std::make_unique<SafeTables>(open_, radius_in_cells(), margin, store_);
+  }
+  return *safe_;
 }
 
 const CostField& PathPlanner::field() {
-  if (field_ == nullptr) {
-    field_ = std::make_unique<CostField>(open_, radius_in_cells(),
-                                         std::max(kMarginMetres / frame_.resolution, kMarginCellsAtLeast));
-  }
-  return *field_;
+  return safe().field();
 }
 
 const BitGrid& PathPlanner::passable() {
@@ -142,10 +149,10 @@ std::optional<Path> PathPlanner::plan_shortest(Point start, Point goal) {
 std::optional<Path> PathPlanner::plan_safe(Point start, Cell first, Cell last, Point goal,
                                            const Fence* fence) {
   if (!connected(first, last) || (fence != nullptr && !fence->window.contains(first))) return std::nullopt;
-  if (safe_ == nullptr) safe_ = std::make_unique<SafePaths>(field());
   const std::vector<Cell> cells = fence != nullptr
                                       ? cheapest_cells(field(), fence->window, first, last, fence)
-                                      : safe_->find(first, last);
+                                      : safe_cells(field(), safe().blocks(), first, last);
+  safe().share();
   if (cells.empty()) return std::nullopt;
   const Smoother smoother(open_, field(), radius_in_cells(), fence);
   Path path{smoother.smooth(frame_.to_grid(start), cells, frame_.to_grid(goal))};
@@ -203,7 +210,7 @@ double PathPlanner::safe_cost(std::span<const Point> line) {
 
 size_t PathPlanner::bytes() const {
   const auto of = [](const auto& part) { return part != nullptr ? part->bytes() : 0; };
-  return open_.bytes() + of(field_) + of(components_) + of(shortest_) + of(safe_);
+  return open_.bytes() + of(components_) + of(shortest_) + of(safe_);
 }
 
 }  // namespace errand::grid

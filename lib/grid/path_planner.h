@@ -9,7 +9,8 @@
 
 namespace errand::grid {
 
-class SafePaths;
+class ImageStore;
+class SafeTables;
 class ShortestPaths;
 
 enum class Mode { safe, shortest };
@@ -29,6 +30,8 @@ class PathPlanner {
   PathPlanner& operator=(const PathPlanner&) = delete;
   ~PathPlanner();
 
+  // Starts from the tables that another planner has left in the store, and leaves its own there.
+  void share_through(std::shared_ptr<ImageStore> store) { store_ = std::move(store); }
   // Recompiles only what is near the cells that differ.
   void update(BitGrid open);
 
@@ -69,15 +72,16 @@ class PathPlanner {
   std::optional<Cell> passable_at(Point point);
   std::optional<Cell> cell_to_stand_for(Point point);
   ShortestPaths& shortest();
+  SafeTables& safe();
   double radius_in_cells() const { return radius_ / frame_.resolution; }
 
   Frame frame_;
   BitGrid open_;
   double radius_;
-  std::unique_ptr<CostField> field_;
+  std::shared_ptr<ImageStore> store_;
+  std::unique_ptr<SafeTables> safe_;
   std::unique_ptr<Components> components_;
   std::unique_ptr<ShortestPaths> shortest_;
-  std::unique_ptr<SafePaths> safe_;
 };
 
 }  // namespace errand::grid

@@ -1,16 +1,12 @@
 #include "lib/grid/safe_paths.h"
 
-#include "lib/base/search_state.h"
+#include "lib/base/cancel.h"
 #include "lib/grid/cheapest_cells.h"
+#include "lib/grid/gate_search.h"
 
 namespace errand::grid {
 namespace {
 
-using Node = SearchState::Node;
-
-constexpr int kSide = Block::kSide;
-// A block numbers the gates on its bottom and left sides.
-constexpr int kSlots = 2 * kSide;
 // Up to this cost the detour to a gate would matter, and the exact search is quick.
 constexpr double kShortPathCost = 64;
 // Where the field changes within a few cells, a gate stands badly for its neighbours, and a path through
@@ -18,154 +14,100 @@ constexpr double kShortPathCost = 64;
 constexpr double kRoughBelowMargin = 10;
 constexpr double kClutteredCostPerCell = 1.1;
 constexpr double kShortClutteredPathCost = 500;
-// How far before a gate its second search starts, and how far that may stray.
-constexpr size_t kEasedCells = 12;
+// How far to each side of a gate its second search reaches, and how far that may stray.
+constexpr size_t kEasedCellsBefore = 12;
+constexpr size_t kEasedCellsAfter = 9;
 constexpr int kEasingRoom = 3;
 
-Cell corner_of(Cell cell) {
-  return {cell.x & -kSide, cell.y & -kSide};
-}
+// Fills in hops, one after the other.
+class Trail {
+ public:
+  Trail(const CostField& field, Blocks& blocks, Cell start) : field_(field), blocks_(blocks), cells_{start} {}
+
+  bool follow(const std::vector<Hop>& hops) {
+    return !hops.empty() && std::ranges::all_of(hops, [&](const Hop& hop) { return follow(hop); });
+  }
+  std::vector<Cell> cells() && { return std::move(cells_); }
+
+ private:
+  bool follow(const Hop& hop) {
+    poll_cancel();
+    const size_t gate = cells_.size() - 1;
+    if (!go_directly(hop, true) && !go_directly(hop, false)) {
+      if (hop.across.level > 0) return follow(split_hop(blocks_, cells_.back(), hop));
+      const std::vector<Cell> found =
+          cheapest_cells(field_, hop.across.rect().within(field_.passable().rect()), cells_.back(), hop.to);
+      if (found.empty()) return false;
+      cells_.insert(cells_.end(), found.begin() + 1, found.end());
+    }
+    if (gate > 0)
+      ease(gate - std::min(gate, kEasedCellsBefore), std::min(gate + kEasedCellsAfter, cells_.size() - 1));
+    return true;
+  }
+
+  // Most hops are a straight run and a diagonal one, and need no search if that is as cheap as was promised.
+  bool go_directly(const Hop& hop, bool diagonal_first) {
+    const size_t before = cells_.size();
+    double spare = hop.cost + Block::kFinestUnit;
+    for (Cell at = cells_.back(); at != hop.to && spare >= 0; cells_.push_back(at)) {
+      const int wider_by = std::abs(hop.to.x - at.x) - std::abs(hop.to.y - at.y);
+      Cell step = step_towards(at, hop.to);
+      if (!diagonal_first && wider_by != 0) (wider_by > 0 ? step.y : step.x) = 0;
+      const Cell next = at + step;
+      const int weight = field_.weight(next);
+      const bool diagonal = step.x != 0 && step.y != 0;
+      spare -= (field_.weight(at) + weight) * (diagonal ? kDiagonalShare : kStraightShare);
+      if (weight == 0 ||
+          (diagonal && (field_.weight({next.x, at.y}) == 0 || field_.weight({at.x, next.y}) == 0)))
+        spare = -1;
+      at = next;
+    }
+    if (spare < 0) cells_.resize(before);
+    return spare >= 0;
+  }
+
+  // A gate is seldom quite on the best way, so the cells before and after it are searched once more.
+  void ease(size_t first, size_t last) {
+    Rect window;
+    bool weighted = false;
+    for (size_t i = first; i <= last; ++i) {
+      window = window.joined(rect_of(cells_[i]));
+      weighted |= field_.weight(cells_[i]) > CostField::kUnitWeight;
+    }
+    if (!weighted) return;  // in the open, smoothing does better
+    const std::vector<Cell> eased = cheapest_cells(
+        field_, window.grown(kEasingRoom).within(field_.passable().rect()), cells_[first], cells_[last]);
+    const auto begin = cells_.begin() + static_cast<ptrdiff_t>(first);
+    cells_.insert(cells_.erase(begin, begin + static_cast<ptrdiff_t>(last - first + 1)), eased.begin(),
+                  eased.end());
+  }
+
+  const CostField& field_;
+  Blocks& blocks_;
+  std::vector<Cell> cells_;
+};
 
 }  // namespace
 
-SafePaths::SafePaths(const CostField& field)
-    : field_(field),
-      across_(field.passable().width() / kSide + 1),
-      up_(field.passable().height() / kSide + 1),
-      blocks_(static_cast<size_t>(across_) * up_) {}
-
-void SafePaths::forget(const Rect& changed) {
-  for (int y = std::max(changed.y0 - 1, 0) / kSide; y <= (changed.y1 - 1) / kSide; ++y) {
-    poll_cancel();
-    for (int x = std::max(changed.x0 - 1, 0) / kSide; x <= (changed.x1 - 1) / kSide; ++x) {
-      std::unique_ptr<Block>& block = blocks_[static_cast<size_t>(y) * across_ + x];
-      if (block != nullptr) block_bytes_ -= block->bytes();
-      block = nullptr;
-    }
-  }
-}
-
-const Block& SafePaths::block_at(Cell corner) {
-  std::unique_ptr<Block>& block = blocks_[static_cast<size_t>(corner.y / kSide) * across_ + corner.x / kSide];
-  if (block == nullptr) {
-    poll_cancel();
-    block = std::make_unique<Block>(field_, corner);
-    block_bytes_ += block->bytes();
-  }
-  return *block;
-}
-
-SafePaths::Outline SafePaths::coarse_search(Cell start, Cell goal) {
-  const auto node_of = [&](Cell gate) {
-    const auto x = static_cast<Node>(gate.x);
-    const auto y = static_cast<Node>(gate.y);
-    return (y / kSide * across_ + x / kSide) * kSlots + (y % kSide == 0 ? x % kSide : kSide + y % kSide);
-  };
-  const auto gate_of = [&](Node node) {
-    const auto slot = static_cast<int>(node % kSlots);
-    const auto block = static_cast<int>(node / kSlots);
-    return Cell{block % across_ * kSide, block / across_ * kSide} +
-           (slot < kSide ? Cell{slot, 0} : Cell{0, slot - kSide});
-  };
-  const auto goal_node = static_cast<Node>(blocks_.size() * kSlots);
-  SearchState& search = SearchState::begin(goal_node + 1);
-  const auto offer = [&](Cell gate, double cost, Node from) {
-    search.offer(node_of(gate), cost, from, [&] { return octile(gate, goal); });
-  };
-
-  const Block& first = block_at(corner_of(start));
-  const std::vector<double> from_start = first.costs_from(field_, corner_of(start), start);
-  const std::vector<double> to_goal = block_at(corner_of(goal)).costs_from(field_, corner_of(goal), goal);
-  for (int i = 0; i < first.gate_count(); ++i) {
-    if (from_start[i] >= 0) offer(corner_of(start) + first.gate(i), from_start[i], SearchState::kNone);
-  }
-
-  for (Node node = search.take(); node != SearchState::kNone; node = search.take()) {
-    const double cost = search.cost(node);
-    if (node == goal_node) {
-      Outline outline{{start}, cost};
-      for (const Node passed : search.trail(search.parent(node))) outline.cells.push_back(gate_of(passed));
-      outline.cells.push_back(goal);
-      return outline;
-    }
-    const Cell gate = gate_of(node);
-    const Cell own = corner_of(gate);
-    for (int y = own.y; y >= 0 && y + kSide >= gate.y; y -= kSide) {
-      for (int x = own.x; x >= 0 && x + kSide >= gate.x; x -= kSide) {
-        const Cell corner{x, y};
-        const Block& block = block_at(corner);
-        const int here = block.index_of(gate - corner);
-        if (corner == corner_of(goal) && to_goal[here] >= 0) {
-          search.offer(goal_node, cost + to_goal[here], node, [] { return 0.0; });
-        }
-        for (int i = 0; i < block.gate_count(); ++i) {
-          const double step = i == here ? -1 : block.cost(here, i);
-          if (step >= 0) offer(corner + block.gate(i), cost + step, node);
-        }
-      }
-    }
-  }
-  return {};
-}
-
-std::vector<Cell> SafePaths::hop(Cell from, Cell to) const {
-  // Two cells on one side have a block to either hand, and the way may lead through each.
-  const Cell low{std::min(from.x, to.x), std::min(from.y, to.y)};
-  const Cell high{std::max(from.x, to.x), std::max(from.y, to.y)};
-  const Cell before_high = corner_of({std::max(high.x - 1, 0), std::max(high.y - 1, 0)});
-  const Rect window = Block::window(field_, corner_of(low)).joined(Block::window(field_, before_high));
-  return cheapest_cells(field_, window, from, to);
-}
-
-// A gate is seldom quite on the best way, so the cells before and after it are searched once more.
-void SafePaths::ease(std::vector<Cell>& cells, size_t from) const {
-  Rect window;
-  bool weighted = false;
-  for (size_t i = from; i < cells.size(); ++i) {
-    window = window.joined(rect_of(cells[i]));
-    weighted |= field_.weight(cells[i]) > CostField::kUnitWeight;
-  }
-  if (!weighted) return;  // in the open, smoothing does better
-  const std::vector<Cell> eased = cheapest_cells(
-      field_, window.grown(kEasingRoom).within(field_.passable().rect()), cells[from], cells.back());
-  cells.resize(from);
-  cells.insert(cells.end(), eased.begin(), eased.end());
-}
-
-std::vector<Cell> SafePaths::follow(const std::vector<Cell>& outline) const {
-  std::vector<Cell> cells{outline.front()};
-  for (size_t i = 1; i < outline.size(); ++i) {
-    poll_cancel();
-    const size_t gate = cells.size() - 1;
-    const std::vector<Cell> onwards = hop(outline[i - 1], outline[i]);
-    if (onwards.empty()) return {};
-    const auto middle =
-        i + 1 < outline.size() ? onwards.begin() + 1 + std::ssize(onwards) / 2 : onwards.end();
-    cells.insert(cells.end(), onwards.begin() + 1, middle);
-    if (i > 1) ease(cells, gate - std::min(gate, kEasedCells));
-    cells.insert(cells.end(), middle, onwards.end());
-  }
-  return cells;
-}
-
-bool SafePaths::is_short(const Outline& outline) const {
-  if (outline.cost <= kShortPathCost) return true;
-  if (field_.margin() >= kRoughBelowMargin || outline.cost > kShortClutteredPathCost) return false;
+std::vector<Cell> safe_cells(const CostField& field, Blocks& blocks, Cell start, Cell goal) {
+  const std::vector<Hop> hops = find_hops(field, blocks, start, goal);
+  double cost = 0;
   double cells = 0;
-  for (size_t i = 1; i < outline.cells.size(); ++i) cells += octile(outline.cells[i - 1], outline.cells[i]);
-  return outline.cost >= kClutteredCostPerCell * cells;
-}
-
-std::vector<Cell> SafePaths::find(Cell start, Cell goal) {
-  const Outline outline = coarse_search(start, goal);
-  // Without an outline the two may still share a pocket of one block.
-  if (outline.cells.empty() || is_short(outline) || corner_of(start) == corner_of(goal)) {
-    const int reach =
-        outline.cells.empty() ? kSide : static_cast<int>(std::min<double>(outline.cost / 2 + 1, kMaxSide));
-    const Rect window = rect_of(start).joined(rect_of(goal)).grown(reach).within(field_.passable().rect());
-    return cheapest_cells(field_, window, start, goal);
+  for (size_t i = 0; i < hops.size(); ++i) {
+    cost += hops[i].cost;
+    cells += octile(i > 0 ? hops[i - 1].to : start, hops[i].to);
   }
-  return follow(outline.cells);
+  const bool is_short_in_clutter = field.margin() < kRoughBelowMargin && cost <= kShortClutteredPathCost &&
+                                   cost >= kClutteredCostPerCell * cells;
+  // Without hops the two may still share a pocket of one block.
+  if (cost <= kShortPathCost || is_short_in_clutter || Square::around(start, 0) == Square::around(goal, 0)) {
+    const int reach =
+        hops.empty() ? Square::side_at(0) : static_cast<int>(std::min<double>(cost / 2 + 1, kMaxSide));
+    const Rect window = rect_of(start).joined(rect_of(goal)).grown(reach).within(field.passable().rect());
+    return cheapest_cells(field, window, start, goal);
+  }
+  Trail trail(field, blocks, start);
+  return trail.follow(hops) ? std::move(trail).cells() : std::vector<Cell>();
 }
 
 }  // namespace errand::grid

@@ -14,23 +14,6 @@ constexpr double kNoDearer = 1.002;
 constexpr double kSharpestBend = 0.35;
 constexpr double kLongestRounding = 10;
 
-// Where a segment crosses the borders between cells along one axis, in shares of its length.
-struct Crossings {
-  double spacing;
-  double next;
-  int step;
-
-  Crossings(double from, double to)
-      : spacing(1 / std::abs(to - from)),
-        next(from == to ? HUGE_VAL : std::abs(std::floor(from) + (to > from ? 1 : 0) - from) * spacing),
-        step(to > from ? 1 : -1) {}
-
-  int pass() {
-    next += spacing;
-    return step;
-  }
-};
-
 }  // namespace
 
 Smoother::Smoother(const BitGrid& open, const CostField& field, double radius, const Fence* fence)
@@ -40,34 +23,60 @@ Smoother::Smoother(const BitGrid& open, const CostField& field, double radius, c
       radius_(std::max(radius, kLeastClearance)),
       roomy_weight_(field.roomy_weight()) {}
 
-// The exact integral, cell by cell: it does not change when a line is cut in two, and from centre to
-// centre it is the cost of a step.
-double Smoother::cost(Point a, Point b) const {
-  Cell at = cell_of(a);
-  Crossings columns(a.x, b.x);
-  Crossings rows(a.y, b.y);
-  double sum = 0;
-  int heaviest = 0;
-  for (double done = 0; done < 1 - kRounding;) {
-    const double until = std::min({columns.next, rows.next, 1.0});
-    if (until - done > kRounding) {
-      int weight = field_.weight(at);
-      if (fence_ != nullptr && !fence_->allows(at)) return HUGE_VAL;
-      // The robot may fit on the line and not at the cell's centre; the exact check below decides.
-      if (weight == 0 && !open_.open(at.x, at.y)) return HUGE_VAL;
-      if (weight == 0) weight = CostField::kMostWeight;
-      sum += weight * (until - done);
-      heaviest = std::max(heaviest, weight);
+int Smoother::weight_for_a_line(Cell cell) const {
+  if (fence_ != nullptr && !fence_->allows(cell)) return 0;
+  // The robot may fit on the line and not at the cell's centre; the exact check of the clearance decides.
+  const int weight = field_.weight(cell);
+  return weight == 0 && open_.open(cell.x, cell.y) ? CostField::kMostWeight : weight;
+}
+
+// The exact integral: it does not change when a line is cut in two, and from centre to centre it is the cost
+// of a step. It walks the segment's longer axis, here called x, where each column holds one or two of its
+// cells.
+template <bool Steep>
+double Smoother::cost_by_columns(Point a, Point b, double most) const {
+  Point from = Steep ? Point{a.y, a.x} : a;
+  Point to = Steep ? Point{b.y, b.x} : b;
+  if (from.x > to.x) std::swap(from, to);
+  if (to.x - from.x <= kRounding) return 0;
+  const double slope = (to.y - from.y) / (to.x - from.x);
+  const double cost_per_weight = std::sqrt(1 + slope * slope) / CostField::kUnitWeight;
+  // Touching a cell at its corner does not count.
+  const double inwards = slope > 0 ? kRounding : slope < 0 ? -kRounding : 0;
+  const double most_excess = most / cost_per_weight - (to.x - from.x) * CostField::kUnitWeight;
+  const auto cell = [](int column, int row) { return Steep ? Cell{row, column} : Cell{column, row}; };
+
+  double excess = 0;
+  int heaviest = CostField::kUnitWeight;
+  double left = from.x;
+  double left_y = from.y;
+  const int last = static_cast<int>(to.x - kRounding);
+  for (int column = static_cast<int>(from.x + kRounding); column <= last; ++column) {
+    const double right = column < last ? column + 1 : to.x;
+    const double right_y = from.y + (right - from.x) * slope;
+    const int row_in = static_cast<int>(left_y + inwards);
+    const int row_out = static_cast<int>(right_y - inwards);
+    if (fence_ != nullptr || field_.weight(cell(column, row_in)) != CostField::kUnitWeight ||
+        field_.weight(cell(column, row_out)) != CostField::kUnitWeight) {
+      const int in = weight_for_a_line(cell(column, row_in));
+      const int out = weight_for_a_line(cell(column, row_out));
+      const double border =
+          in == out ? right : std::clamp(left + (std::max(row_in, row_out) - left_y) / slope, left, right);
+      excess +=
+          (in - CostField::kUnitWeight) * (border - left) + (out - CostField::kUnitWeight) * (right - border);
+      if (in == 0 || out == 0 || excess > most_excess) return HUGE_VAL;
+      heaviest = std::max({heaviest, in, out});
     }
-    done = until;
-    if (columns.next < rows.next) {
-      at.x += columns.pass();
-    } else {
-      at.y += rows.pass();
-    }
+    left = right;
+    left_y = right_y;
   }
   if (heaviest > roomy_weight_ && clearance(open_, a, b, radius_) < radius_ - kRounding) return HUGE_VAL;
-  return sum * distance(a, b) / CostField::kUnitWeight;
+  return (excess + (to.x - from.x) * CostField::kUnitWeight) * cost_per_weight;
+}
+
+double Smoother::cost(Point a, Point b, double most) const {
+  return std::abs(b.y - a.y) > std::abs(b.x - a.x) ? cost_by_columns<true>(a, b, most)
+                                                   : cost_by_columns<false>(a, b, most);
 }
 
 double Smoother::cost(std::span<const Point> line) const {
@@ -89,7 +98,9 @@ Polyline Smoother::straightened(const Polyline& line) const {
   for (size_t anchor = 0; anchor + 1 < line.size();) {
     const auto shortcut = [&](size_t to) {
       poll_cancel();
-      return to < line.size() && cost(line[anchor], line[to]) <= (cost_to[to] - cost_to[anchor]) * kNoDearer;
+      if (to >= line.size()) return false;
+      const double most = (cost_to[to] - cost_to[anchor]) * kNoDearer;
+      return cost(line[anchor], line[to], most) <= most;
     };
     size_t reached = anchor + 1;
     size_t stride = 1;

@@ -15,11 +15,16 @@ class Smoother {
 
   // `start` and `goal` are the exact ends, in or near the first and the last cell.
   Polyline smooth(Point start, const std::vector<Cell>& cells, Point goal) const;
-  // The weights summed along the line; infinite where the robot does not fit.
-  double cost(Point a, Point b) const;
+  // The weights summed along the line; infinite where the robot does not fit, and perhaps where the sum is
+  // above `most`.
+  double cost(Point a, Point b, double most = HUGE_VAL) const;
   double cost(std::span<const Point> line) const;
 
  private:
+  // 0 where no line may pass.
+  int weight_for_a_line(Cell cell) const;
+  template <bool Steep>
+  double cost_by_columns(Point a, Point b, double most) const;
   Polyline straightened(const Polyline& line) const;
   Polyline rounded(const Polyline& line) const;
 

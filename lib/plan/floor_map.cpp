@@ -98,18 +98,20 @@ void FloorMap::update(std::shared_ptr<const world::FloorLayout> layout,
 }
 
 void FloorMap::avoid(const world::Avoided& avoided) {
-  if (avoided == traveller_.avoided) return;
+  if (is_compiled_ && avoided == traveller_.avoided) return;
   traveller_.avoided = avoided;
   recompile();
 }
 
 void FloorMap::recompile() {
+  is_compiled_ = false;
   crossings_.clear();
   doors_passed_.clear();
   stands_.clear();
   legs_.clear();
   remembered_bytes_ = 0;
   planner_.update(open_cells(*ground_, *layout_, traveller_));
+  is_compiled_ = true;
 }
 
 void FloorMap::adopt(std::shared_ptr<const world::FloorLayout> layout) {

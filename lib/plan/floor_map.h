@@ -70,6 +70,7 @@ class FloorMap {
   std::map<std::pair<Id, std::array<double, 3>>, std::vector<Point>> stands_;
   std::map<std::pair<Id, std::array<double, 4>>, std::shared_ptr<const grid::Path>> legs_;
   size_t remembered_bytes_ = 0;
+  bool is_compiled_ = true;  // false after a cancelled recompile()
 };
 
 }  // namespace errand::plan

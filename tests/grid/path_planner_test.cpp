@@ -2,7 +2,10 @@
 
 #include <gtest/gtest.h>
 
+#include <utility>
+
 #include "lib/grid/clearance.h"
+#include "lib/grid/image.h"
 #include "tests/grid/random_grids.h"
 
 namespace errand::grid {
@@ -118,6 +121,56 @@ TEST(SafePath, CostsAtMostThreePerCentMoreThanTheOptimum) {
   EXPECT_LE(worst, 1.03);
 }
 
+// Large enough for paths over the blocks of every level.
+OccupancyGrid long_hall(std::mt19937& random, double resolution) {
+  OccupancyGrid grid({1900, 300, resolution, {}}, kFree);
+  const int box = between(random, 4, 40);
+  for (int count = 100'000 / (box * box + 200); count > 0; --count) {
+    const Cell corner = random_cell(random, grid.frame);
+    const Rect rect =
+        Rect{corner.x, corner.y, corner.x + between(random, 1, box), corner.y + between(random, 1, box)}
+            .within(whole(grid.frame));
+    for (int y = rect.y0; y < rect.y1; ++y) std::fill_n(&grid.at({rect.x0, y}), rect.width(), kOccupied);
+  }
+  return grid;
+}
+
+TEST(SafePath, OverLargeBlocksCostsAtMostThreePerCentMoreToo) {
+  std::mt19937 random(6);
+  int long_paths = 0;
+  for (const double resolution : {0.025, 0.05, 0.1, 1.0}) {
+    const OccupancyGrid grid = long_hall(random, resolution);
+    PathPlanner planner(grid, 0.1);
+    const Cell start = *planner.passable_near(grid.frame.centre({30, 150}), 50, 1,
+                                              BitGrid(OccupancyGrid(grid.frame, kFree)));
+    const auto expected =
+        reference_costs(grid.frame, start, [&](Cell c) { return planner.field().weight(c) / 32.0; });
+    for (int i = 0; i < 100; ++i) {
+      const Cell goal = random_cell(random, grid.frame);
+      if (!planner.passable().open(goal)) continue;
+      const double optimum = expected[grid.frame.index(goal)];
+      const auto path = planner.plan(grid.frame.centre(start), grid.frame.centre(goal), Mode::safe);
+      ASSERT_EQ(path.has_value(), optimum < HUGE_VAL);
+      if (!path) continue;
+      long_paths += static_cast<int>(optimum > 1400);
+      ASSERT_GE(planner.clearance(path->points), 0.1 - 1e-9);
+      ASSERT_LE(planner.safe_cost(path->points), 1.03 * optimum * resolution);
+    }
+  }
+  EXPECT_GT(long_paths, 50);
+}
+
+// Its costs are far above what a block's finest unit can hold.
+TEST(SafePath, FindsItsWayThroughAMaze) {
+  OccupancyGrid grid({800, 255, 1, {}}, kFree);
+  for (int x = 1; x < 799; x += 2) {
+    for (int y = 0; y < 254; ++y) grid.at({x, y + x / 2 % 2}) = kOccupied;
+  }
+  PathPlanner planner(grid, 0);
+  const double shortest = planner.plan({0.5, 0.5}, {799.5, 0.5}, Mode::shortest)->length;
+  EXPECT_NEAR(planner.plan({0.5, 0.5}, {799.5, 0.5}, Mode::safe)->length, shortest, shortest / 100);
+}
+
 TEST(SafePath, KeepsAwayFromACornerThatTheShortestTouches) {
   OccupancyGrid grid({200, 200, 0.05, {}}, kFree);
   for (int y = 0; y < 120; ++y) std::fill_n(&grid.at({90, y}), 20, kOccupied);
@@ -150,6 +203,65 @@ TEST(PathPlanner, UpdatedAnswersAsANewOne) {
       }
     }
   }
+}
+
+struct StoreInMemory : ImageStore {
+  std::vector<std::byte> bytes;
+  int saves = 0;
+
+  Image load() override {
+    const auto copy = std::make_shared<std::vector<std::byte>>(bytes);
+    return {{copy, copy->data()}, copy->size()};
+  }
+  bool takes(size_t /*bytes*/) const override { return true; }
+  Image save(const ImageParts& parts) override {
+    ++saves;
+    bytes.clear();
+    for (const auto& part : parts) bytes.insert(bytes.end(), part.begin(), part.end());
+    return load();
+  }
+};
+
+Polyline along_the_hall(PathPlanner& planner) {
+  const BitGrid anywhere(OccupancyGrid(planner.frame(), kFree));
+  const auto near = [&](Point point) {
+    return planner.frame().centre(*planner.passable_near(point, 5, 1, anywhere));
+  };
+  return planner.plan(near({2, 7}), near({93, 7}), Mode::safe).value().points;
+}
+
+TEST(PathPlanner, AnImageOfAnotherStateOrADamagedOneChangesNoAnswer) {
+  std::mt19937 random(7);
+  OccupancyGrid grid = long_hall(random, 0.05);
+  const auto store = std::make_shared<StoreInMemory>();
+  const auto sharing = [&](double radius) {
+    PathPlanner planner(grid, radius);
+    planner.share_through(store);
+    return along_the_hall(planner);
+  };
+  const auto alone = [&](double radius) {
+    PathPlanner planner(grid, radius);
+    return along_the_hall(planner);
+  };
+  PathPlanner kept(grid, 0.1);
+  kept.share_through(store);
+  Polyline path = along_the_hall(kept);
+  for (int edit = 0; edit < 3; ++edit) {
+    EXPECT_EQ(sharing(0.1), path);
+    grid.at(*grid.frame.cell_at(path[path.size() / 2])) = kOccupied;
+    const Polyline before = std::exchange(path, alone(0.1));
+    EXPECT_NE(path, before);
+    kept.update(BitGrid(grid));
+    EXPECT_EQ(along_the_hall(kept), path);
+  }
+  EXPECT_EQ(store->saves, 1);
+
+  store->bytes[store->bytes.size() / 2] ^= std::byte{1};
+  EXPECT_EQ(sharing(0.1), path);
+  store->bytes.resize(store->bytes.size() - 100);
+  EXPECT_EQ(sharing(0.1), path);
+  EXPECT_EQ(sharing(0.15), alone(0.15));
+  EXPECT_EQ(store->saves, 4);
 }
 
 }  // namespace
