@@ -69,13 +69,14 @@ class GridPeer:
         return cell[1] * self.width + cell[0]
 
     def time(self, trips: list[tuple[Cell, Cell]]) -> tuple[str, Timings]:
-        """The faster function, and its times and costs. The first trip, driven backwards, warms up and chooses."""
+        """The faster function, and its times and costs. The first trip, driven backwards, chooses it."""
         ends = [(self.vertex(start), self.vertex(goal)) for start, goal in trips]
         # pgr_astar's default estimate, the Manhattan distance, misses the optimum where there are diagonals.
         calls = {"pgr_dijkstra": ("", ""), "pgr_astar": (", x1, y1, x2, y2", ", heuristic => 4")}
         statements = {name: f"SELECT max(agg_cost) FROM {name}('{EDGES.format(columns, self.table)}', "
                             f"$1::bigint, $2::bigint{options})" for name, (columns, options) in calls.items()}
         with Backend(self.db.name) as backend:
+            backend.time(statements["pgr_dijkstra"], [(ends[0][0], ends[0][0] + 1)])
             faster = min(calls, key=lambda name: backend.time(statements[name], [ends[0][::-1]]).median)
             return faster, backend.time(statements[faster], ends)
 
@@ -84,4 +85,4 @@ class GridPeer:
         arrays = [set(map(self.vertex, cells)) for cells in (starts, goals)]
         with Backend(self.db.name) as backend:
             return backend.time(f"SELECT count(*) FROM pgr_dijkstraCost('{EDGES.format('', self.table)}', "
-                                "$1::bigint[], $2::bigint[])", [arrays]).median
+                                "$1::bigint[], $2::bigint[])", [arrays], [[{0}, {1}]]).median
