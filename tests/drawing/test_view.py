@@ -155,7 +155,8 @@ def test_pan_and_zoom_outlast_an_update(db, page):
     page.browser.execute_async_script("requestAnimationFrame(() => requestAnimationFrame(arguments[0]))")
     x, y, width = page.box(shelf)
     # The first move only begins the drag.
-    ActionChains(page.browser).click_and_hold(page.element("#map")).move_by_offset(5, 0).move_by_offset(120, -40).perform()
+    drag = ActionChains(page.browser).click_and_hold(page.element("#map")).move_by_offset(5, 0)
+    drag.move_by_offset(120, -40).perform()
     wait_until(lambda: page.box(shelf) == pytest.approx((x + 120, y - 40, width), abs=1), 60)
     ActionChains(page.browser).release().perform()
     ActionChains(page.browser).scroll_from_origin(ScrollOrigin.from_element(page.element(shelf)), 0, -200).perform()

@@ -1,10 +1,11 @@
 """errand serve in headless Chromium: from a bare ROS map to a confirmed delivery, without typing SQL."""
+import pytest
 from selenium.webdriver.common.action_chains import ActionBuilder, ActionChains
 from selenium.webdriver.common.keys import Keys
 from selenium.webdriver.support.select import Select
 
 from pages import MARKUP, Page, start_browser
-from robots import wait_until
+from robots import FULL_RUN, wait_until
 from site_server import MAP_YAML, map_image, password_of
 
 ROOM = "<b>Ward & \"A\""
@@ -79,6 +80,30 @@ def set_up_the_site(page, db, folder):
     page.press("Fit")
     assert db.value("SELECT errand.place_at('L1', 'POINT(5 4)')") == "Lab"
 
+    page.add("Robot", "porter", [(2, 0.4)], "add_robot")
+    page.add("Station", "Pharmacy", [(0.5, 3.5)], "waypoint")
+
+    page.press("Keep-out zone")
+    page.click_at((4, 1.3), (6, 2.3))
+    page.preview("keep_out")
+    page.wait_for("#edit-effects li", "Lab, for robots like porter")
+    assert len(page.texts("#keep-out-zones path")) == len(page.texts(".cut-off")) == 1
+    page.photograph("preview")
+    page.type(Keys.ESCAPE)
+    assert page.texts("#keep-out-zones path, .cut-off") == []
+    assert db.rows("TABLE errand.zone") == []
+
+    page.click_at((5, 1.7))
+    page.press("Close")
+    page.wait_for("#edit-effects li", "Lab: ")
+    page.press("Save")
+    page.wait_for("#finding-list button", "Labunreachable room")
+    page.wait_for("#closed-links", "(closed)")
+    assert len(page.texts(".finding")) == 1
+    page.photograph("set-up")
+
+
+def use_the_other_controls(page, db):
     page.click_at((0, 4))
     page.press("Split")
     page.type("Nook")
@@ -92,32 +117,12 @@ def set_up_the_site(page, db, folder):
     page.save("merge_rooms")
     assert db.value("SELECT errand.place_at('L1', 'POINT(0 6)') = errand.place_at('L1', 'POINT(0 4)')")
 
-    page.add("Robot", "porter", [(2, 0.4)], "add_robot")
     page.add("Charger", "Dock", [(-1, 0)], "add_charger")
-    page.add("Station", "Pharmacy", [(0.5, 3.5)], "waypoint")
     page.add("Furniture", "Bed", [(10.5, 5), (11.5, 6.5)], "add_place")
     page.add("Slow zone", "0.4", [(7, -0.5), (9, -0.5), (8, 1.5)], "'speed', ")
+    assert db.rows("SELECT kind, speed_limit FROM errand.zone") == [("speed", 0.4)]
     assert db.value("""SELECT ST_HausdorffDistance(footprint, ST_MakeEnvelope(10.5, 5, 11.5, 6.5))
                        FROM errand.place_shapes WHERE name = 'Bed'""") < 0.05
-
-    page.press("Keep-out zone")
-    page.click_at((4, 1.3), (6, 2.3))
-    page.preview("keep_out")
-    page.wait_for("#edit-effects li", "Lab, for robots like porter")
-    assert len(page.texts("#keep-out-zones path")) == len(page.texts(".cut-off")) == 1
-    page.photograph("preview")
-    page.type(Keys.ESCAPE)
-    assert page.texts("#keep-out-zones path, .cut-off") == []
-    assert db.rows("SELECT kind, speed_limit FROM errand.zone") == [("speed", 0.4)]
-
-    page.click_at((5, 1.7))
-    page.press("Close")
-    page.wait_for("#edit-effects li", "Lab: ")
-    page.press("Save")
-    page.wait_for("#finding-list button", "Labunreachable room")
-    page.wait_for("#closed-links", "(closed)")
-    assert len(page.texts(".finding")) == 1
-    page.photograph("set-up")
 
     page.press("Watch")
     page.press("porter")
@@ -163,6 +168,7 @@ def ask_from_a_phone(page, db, clients):
         ("loaded", "nina"), ("received", "nina")]
 
 
+@pytest.mark.soak
 def test_from_a_bare_map_to_a_confirmed_delivery(db, serve, clients, tmp_path):
     site = serve()
     with start_browser() as browser:
@@ -170,6 +176,8 @@ def test_from_a_bare_map_to_a_confirmed_delivery(db, serve, clients, tmp_path):
         browser.get(site.url)
         page.log_in("olga")
         set_up_the_site(page, db, tmp_path)
+        if FULL_RUN:
+            use_the_other_controls(page, db)
         assert page.loaded_only_from(site.url) and browser.get_log("browser") == []
 
         page.press("Log out olga")
