@@ -16,7 +16,8 @@ BEGIN
                    AND oid IN (SELECT objid FROM pg_depend WHERE classid = 'pg_proc'::regclass AND deptype = 'e') LOOP
     EXECUTE format('ALTER FUNCTION %s OWNER TO errand_definer', definer);
     -- PostGIS declares high costs, so a statement over three rows could be compiled for a tenth of a second.
-    EXECUTE format('ALTER FUNCTION %s SET jit = off', definer);
+    -- Planning it anew for each call would cost more than running it.
+    EXECUTE format('ALTER FUNCTION %s SET jit = off SET plan_cache_mode = force_generic_plan', definer);
   END LOOP;
 END
 $$;

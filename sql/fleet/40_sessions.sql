@@ -17,10 +17,13 @@ SELECT id, lift_id, link_id,
 FROM device WHERE out_of_service IS NOT NULL OR NOT _is_live(seen_at IS NULL, seen_at, lease);
 COMMENT ON VIEW _unserved IS 'The doors and lifts that robots cannot use now, for want of a working controller.';
 
+-- What every heartbeat or task calls is in PL/pgSQL, which keeps its plans. A function in SQL is planned for each call.
 CREATE OR REPLACE FUNCTION _world_revision() RETURNS bigint
-LANGUAGE sql STABLE PARALLEL SAFE
-RETURN (SELECT coalesce(bit_xor(stamp), 0) FROM revision WHERE scope IN ('places', 'grid'))
-       # (SELECT coalesce(bit_xor(hashint8extended(id, 0)), 0) FROM _unserved);
+LANGUAGE plpgsql STABLE PARALLEL SAFE SET search_path FROM CURRENT AS $$
+BEGIN
+  RETURN (SELECT coalesce(bit_xor(stamp), 0) FROM revision WHERE scope IN ('places', 'grid'))
+         # (SELECT coalesce(bit_xor(hashint8extended(id, 0)), 0) FROM _unserved);
+END $$;
 COMMENT ON FUNCTION _world_revision IS 'A number that changes whenever a place, link, bar, zone or grid does, or a device''s service.';
 
 CREATE OR REPLACE FUNCTION _has_only_tags(robot_id bigint) RETURNS boolean
@@ -42,15 +45,11 @@ LANGUAGE sql IMMUTABLE PARALLEL SAFE RETURN (seconds + 0.15) / (metres + 0.1);
 COMMENT ON FUNCTION _pace IS 'Seconds a metre, from what a robot has driven lately. Until it has, 1.5.';
 
 CREATE OR REPLACE FUNCTION _wake(robot_id bigint) RETURNS void
-LANGUAGE sql SET search_path FROM CURRENT AS $$
-  SELECT pg_notify('errand_robot_' || robot_id, '')
-$$;
+LANGUAGE sql RETURN pg_notify('errand_robot_' || robot_id::text, '');
 COMMENT ON FUNCTION _wake IS 'Ends the wait of a robot''s client.';
 
 CREATE OR REPLACE FUNCTION _publish(change jsonb) RETURNS void
-LANGUAGE sql SET search_path FROM CURRENT AS $$
-  SELECT pg_notify('errand_events', change::text)
-$$;
+LANGUAGE sql RETURN pg_notify('errand_events', change::text);
 COMMENT ON FUNCTION _publish IS 'Tells other systems of a change.';
 
 CREATE OR REPLACE FUNCTION _requeue(task_id bigint, why text) RETURNS void

@@ -1,7 +1,10 @@
 -- The order in which tasks are handed out. There is no dispatcher process: a robot that asks for work dispatches for all.
 
 CREATE OR REPLACE FUNCTION _queue(idle bigint[]) RETURNS TABLE (task task, pool bigint, is_urgent boolean)
-LANGUAGE sql STABLE SET search_path FROM CURRENT AS $$
+LANGUAGE plpgsql STABLE SET search_path FROM CURRENT AS $$
+#variable_conflict use_column
+BEGIN
+  RETURN QUERY
   WITH recent AS (
     SELECT ended_at - started_at AS took FROM task WHERE state = 'done' AND started_at IS NOT NULL
       AND EXISTS (SELECT FROM task WHERE state = 'queued' AND due IS NOT NULL) ORDER BY id DESC LIMIT 40
@@ -35,8 +38,8 @@ LANGUAGE sql STABLE SET search_path FROM CURRENT AS $$
   )
   SELECT task, CASE WHEN class IN ('pressed', 'free') THEN seq - row_number() OVER (PARTITION BY priority, class ORDER BY seq) END,
          class = 'urgent' OR priority > 0 OR slack < '0' IS TRUE
-  FROM ordered ORDER BY seq
-$$;
+  FROM ordered ORDER BY seq;
+END $$;
 COMMENT ON FUNCTION _queue IS
   'The tasks that these robots could begin, in the order of their turn. A run of tasks that can all wait shares a number in pool.';
 

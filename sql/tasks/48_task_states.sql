@@ -1,12 +1,13 @@
 -- What happens whenever a task changes state, and the views that follow tasks.
 
 CREATE OR REPLACE FUNCTION _join_driven_path(ended bigint) RETURNS void
-LANGUAGE sql SET search_path FROM CURRENT AS $$
+LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+BEGIN
   WITH piece AS (DELETE FROM task_path WHERE task_id = ended AND kind = 'driven' RETURNING *)
   INSERT INTO task_path (task_id, kind, floor_id, geom)
   SELECT ended, 'driven', floor_id, (ST_Dump(ST_Simplify(ST_LineMerge(ST_Collect(geom ORDER BY id)), 0.05, true))).geom
-  FROM piece GROUP BY floor_id
-$$;
+  FROM piece GROUP BY floor_id;
+END $$;
 COMMENT ON FUNCTION _join_driven_path IS 'Joins the pieces that heartbeats stored into one line that is true to 5 cm, and takes a tenth of the room.';
 
 -- In a trigger, so that a plain UPDATE keeps the same rules and leaves the same history.
