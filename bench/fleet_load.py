@@ -61,7 +61,7 @@ CALLS = [
     Call("heartbeat, driving", 500, DRIVING, f"""
         SELECT errand.heartbeat('r' || :n, 1, :n, 1, :floor, ST_StartPoint(held), random(),
                                 CASE WHEN random() < 0.05 THEN held END) FROM {OWN};"""),
-    Call("follow a way for a metre", 400, DRIVING, f"""
+    Call("follow a way for a metre", 400, DRIVING, """
         SELECT errand.follow_way('r' || :n, 1, least(released, reached + 3), edition)
         FROM errand.way JOIN errand.reservation USING (floor_id, robot_id) WHERE robot_id = :n;"""),
     Call("heartbeat, idle", 250, IDLE, f"""

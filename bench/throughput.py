@@ -120,7 +120,7 @@ def measure(site: str, robots: int, options: argparse.Namespace, as_ghosts: bool
                     trips[task] = (source, destination)
                 fleet.let_pass(TOP_UP_SECONDS)
                 if options.speed and fleet.now > began + options.seconds / 4:
-                    db.execute("INSERT INTO forecast SELECT id, now(), eta FROM errand.task_status WHERE eta IS NOT NULL")
+                    db.execute("INSERT INTO forecast SELECT id, now(), eta FROM errand.task_status WHERE eta NOTNULL")
             done = db.column("SELECT id FROM errand.task WHERE state = 'done'")
             failures = db.column("SELECT reason FROM errand.task WHERE state = 'failed'")
             robot_seconds, real_seconds = robots * (fleet.now - began), time.monotonic() - really_began
@@ -129,7 +129,8 @@ def measure(site: str, robots: int, options: argparse.Namespace, as_ghosts: bool
             judge_forecasts(db, options.speed)
         for reason in failures[:3]:
             print("  failed:", reason)
-        return Work(len(done), len(failures), direct_metres(db, [trips[task] for task in done]) / (SPEED * robot_seconds),
+        useful_metres = direct_metres(db, [trips[task] for task in done])
+        return Work(len(done), len(failures), useful_metres / (SPEED * robot_seconds),
                     sum(report["moving_seconds"] for report in reports) / robot_seconds,
                     sum(report["collisions"] + report["violations"] for report in reports), real_seconds)
 
@@ -139,18 +140,20 @@ def plot(curves: dict[str, dict[int, tuple[int, int]]]) -> Path:
     width, height, margin = 220, 160, 30
     parts = []
     for panel, (site, curve) in enumerate(curves.items()):
-        left, most_robots, most_done = panel * (width + margin) + margin, max(curve), max(map(max, curve.values())) or 1
+        left = panel * (width + margin) + margin
+        most_robots, most_done = max(curve), max(map(max, curve.values())) or 1
         parts.append(f'<path d="M{left} {margin}v{height}h{width}" fill="none" stroke="grey"/>'
                      f'<text x="{left}" y="{margin - 10}">{site}: up to {most_done} fetches</text>')
         across = {robots: left + width * robots / most_robots for robots in curve}
-        parts += [f'<text x="{x:.0f}" y="{margin + height + 15}" text-anchor="end">{n}</text>' for n, x in across.items()]
+        parts += [f'<text x="{x:.0f}" y="{margin + height + 15}" text-anchor="end">{n}</text>'
+                  for n, x in across.items()]
         for which, dashes in enumerate(["none", "4"]):
             points = " ".join(f"{across[robots]:.0f},{margin + height * (1 - done[which] / most_done):.0f}"
                               for robots, done in curve.items())
             parts.append(f'<polyline points="{points}" fill="none" stroke="black" stroke-dasharray="{dashes}"/>')
     file = BUILD / "throughput.svg"
-    file.write_text(f'<svg xmlns="http://www.w3.org/2000/svg" font-size="11" width="{len(curves) * (width + margin) + margin}" '
-                    f'height="{height + 2 * margin}">{"".join(parts)}</svg>\n')
+    file.write_text(f'<svg xmlns="http://www.w3.org/2000/svg" font-size="11" height="{height + 2 * margin}" '
+                    f'width="{len(curves) * (width + margin) + margin}">{"".join(parts)}</svg>\n')
     return file
 
 

@@ -50,7 +50,8 @@ class Fleet:
                 env=self.db.env, stdout=log, stderr=subprocess.STDOUT, text=True)
 
     def wait_until_online(self) -> None:
-        while self.db.value("SELECT count(*) FROM errand.robot_status WHERE state IN ('idle', 'busy')") < len(self.clients):
+        online = "SELECT count(*) FROM errand.robot_status WHERE state IN ('idle', 'busy')"
+        while self.db.value(online) < len(self.clients):
             self.let_pass(1)
 
     def log(self, name: str) -> str:
@@ -91,7 +92,7 @@ def open_spots(db: Database, rng: random.Random, count: int, start: Spot | None 
     while len(spots) < count:
         x, y = rng.randrange(margin, width - margin), rng.randrange(margin, height - margin)
         spot = (origin_x + x * resolution, origin_y + y * resolution)
-        if grid[y - margin:y + margin, x - margin:x + margin].any() or any(math.dist(spot, it) <= apart for it in spots):
+        if grid[y - margin:y + margin, x - margin:x + margin].any() or any(math.dist(spot, s) <= apart for s in spots):
             continue
         if db.rows("SELECT length FROM errand.plan_path(%s, ST_Point(%s, %s), ST_Point(%s, %s), 0.25)",
                    floor, *(start or (spots or [spot])[0]), *spot):

@@ -4,8 +4,8 @@ namespace errand::client {
 namespace {
 
 // A confirmation comes with a notification, so this matters only behind a pooler and for the time limit.
-constexpr double kAskEverySeconds = 1;
-constexpr int kMostApproaches = 3;
+constexpr double kAskForPersonEverySeconds = 1;
+constexpr int kMostApproachesToAStop = 3;
 
 // Says whether the database took the robot to be there.
 bool wait_for_person(Robot& robot, Locomotion& locomotion, const std::string& stage) {
@@ -21,7 +21,7 @@ bool wait_for_person(Robot& robot, Locomotion& locomotion, const std::string& st
       } catch (const Interrupted&) {
         robot.halt();
       }
-      robot.wait(kAskEverySeconds);
+      robot.wait(kAskForPersonEverySeconds);
     } while (api::await_person(robot.caller(), stage, robot.take_button_press()));
   }
   return true;
@@ -37,7 +37,7 @@ void deliver(Robot& robot, Locomotion& locomotion) {
     const bool is_returning = robot.task().progress > 0;
     locomotion.go_to(is_loaded && !is_returning ? robot.task_destination() : pickup, std::nullopt);
     if (!wait_for_person(robot, locomotion, is_loaded ? "awaiting unload" : "awaiting load") &&
-        ++vain_approaches == kMostApproaches)
+        ++vain_approaches == kMostApproachesToAStop)
       throw TaskFailed("the robot cannot get within reach of its stop");
     if (!robot.session().claim() || robot.task().id != id) return;
   }

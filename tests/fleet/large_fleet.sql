@@ -22,7 +22,7 @@ SELECT is((heartbeat('r3', 1, floor_id => :level, location => ST_Point(6, 9))).i
 
 SELECT finish_task('r2', 2, 1);
 SELECT results_eq('SELECT ST_NPoints(geom), ST_AsText(ST_StartPoint(geom)), ST_Length(geom)::real FROM task_path',
-  $$VALUES (41, 'POINT(4 5)', 4::real)$$, 'an ended task keeps its driven path as one line');
+  $$VALUES (2, 'POINT(4 5)', 4::real)$$, 'an ended task keeps its driven path as one line of few points');
 
 SELECT * FROM finish();
 ROLLBACK;

@@ -33,7 +33,8 @@ class Robot:
     def move_to(self, at):
         self.at = tuple(at)
         return self.db.value("""SELECT in_the_way FROM errand.heartbeat(%s, 1, floor_id => errand.place_id('L1'),
-                                                                        location => ST_Point(%s, %s))""", self.name, *at)
+                                                                        location => ST_Point(%s, %s))""",
+                             self.name, *at)
 
     def path(self):
         return self.db.value("SELECT geom FROM errand.plan_path('L1', ST_Point(%s, %s), ST_Point(%s, %s), %s)",
@@ -63,8 +64,10 @@ class LegByLeg(Robot):
     def step(self):
         if self.reached is None and self.goals:
             path = self.path()
-            if not self.db.value("SELECT errand.reserve_way(%s, 1, errand.place_id('L1'), %s, 1, %s)", self.name, path, path):
-                self.reached = json.loads(self.db.value("SELECT ST_AsGeoJSON(ST_Segmentize(%s::geometry, 0.3))", path))["coordinates"]
+            blockers, line = self.db.rows("""SELECT errand.reserve_way(%s, 1, errand.place_id('L1'), leg, 1, leg),
+                                                    ST_AsGeoJSON(ST_Segmentize(leg, 0.3))
+                                             FROM CAST(%s AS geometry) leg""", self.name, path)[0]
+            self.reached = None if blockers else json.loads(line)["coordinates"]
         elif self.reached:
             self.at = tuple(self.reached.pop(0))
         elif self.goals:
@@ -104,4 +107,4 @@ def test_a_client_that_reserves_whole_legs_is_kept_apart_and_let_through(db, see
     corners = [spot for spot in spots if spot[1] == max(y for _, y in spots)][:3]
     others = [spot for spot in spots if spot not in corners]
     run_until_done(rng, [LegByLeg(db, "old", corners[0], 0.25, corners[1:]),
-                         *(Robot(db, f"r{number}", others[number], 0.25, rng.sample(others, 2)) for number in range(3))])
+                         *(Robot(db, f"r{n}", others[n], 0.25, rng.sample(others, 2)) for n in range(3))])

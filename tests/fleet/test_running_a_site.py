@@ -62,11 +62,14 @@ def test_a_load_that_nobody_takes_is_brought_back(db, clients):
 def test_robots_share_a_charger_shun_a_dead_one_and_never_run_flat(db, clients):
     clinic(db)
     add_robot(db, "second", 7, 4)
-    db.execute("""SELECT errand.add_charger('Dead', 'L1', ST_Point(6, 3.3), 0), errand.add_charger('Sound', 'L1', ST_Point(13, 0.8), 0);
+    db.execute("""SELECT errand.add_charger('Dead', 'L1', ST_Point(6, 3.3), 0);
+                  SELECT errand.add_charger('Sound', 'L1', ST_Point(13, 0.8), 0);
                   SELECT errand.request_goto(place, robot)
-                  FROM generate_series(1, 6), unnest('{Table,Shelf}'::text[]) place, unnest('{porter,second}'::text[]) robot""")
+                  FROM generate_series(1, 6), unnest('{Table,Shelf}'::text[]) place,
+                       unnest('{porter,second}'::text[]) robot""")
     for name in ("porter", "second"):
-        clients.start(name, "--sim-range", 150, "--sim-battery", 0.6, "--sim-dead-charger", "Dead", "--sim-unseen-robots")
+        clients.start(name, "--sim-range", 150, "--sim-battery", 0.6, "--sim-dead-charger", "Dead",
+                      "--sim-unseen-robots")
     wait_for_all_tasks(db)
     assert clients.stop() == 0 and outcome_counts(db) == {"done": 24}
     assert all(clients.report(name)["lowest_battery"] > 0.03 for name in clients.running)
@@ -78,7 +81,8 @@ def test_robots_share_a_charger_shun_a_dead_one_and_never_run_flat(db, clients):
 def test_an_idle_robot_tops_up_and_one_without_a_battery_parks(db, clients):
     clinic(db)
     add_robot(db, "mains", 7, 4)
-    db.execute("SELECT errand.add_charger('Plug', 'L1', ST_Point(4, 3.5), 0), errand.add_parking('Bay', 'L1', ST_Point(8, 7))")
+    db.execute("""SELECT errand.add_charger('Plug', 'L1', ST_Point(4, 3.5), 0);
+                  SELECT errand.add_parking('Bay', 'L1', ST_Point(8, 7))""")
     clients.start("porter", "--sim-range", 100, "--sim-battery", 0.7)
     clients.start("mains")
     wait_until(lambda: battery(db) > 0.75 and math.dist(position(db, "mains"), (8, 7)) < 0.2)
@@ -109,7 +113,8 @@ def test_the_recipe_for_a_repeating_round_runs_under_pg_cron():
         db = server.connect()
         db.execute("CREATE EXTENSION errand CASCADE")
         db.execute("""SELECT errand.ensure_floor('L1');
-                      SELECT errand.add_place(name, 'room', 'L1') FROM unnest('{Kitchen,Ward A,Ward B}'::text[]) name""")
+                      SELECT errand.add_place(name, 'room', 'L1')
+                      FROM unnest('{Kitchen,Ward A,Ward B}'::text[]) name""")
         db.psql("-f", ROOT / "examples/lunch_round.sql")
         assert db.rows("SELECT schedule, username FROM cron.job") == [("30 11 * * 1-5", "kitchen")]
         db.execute("UPDATE cron.job SET schedule = '@reboot'")

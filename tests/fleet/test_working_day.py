@@ -37,7 +37,7 @@ def request(db, rng, stations, number, seconds_allowed):
     return db.value(f"SELECT errand.request_goto(%s, due => {due})", there)
 
 
-def seconds_until_someone_comes(rng):
+def reaction_seconds(rng):
     draw = rng.random()
     return 1.5 * WAIT_LIMIT if draw < 0.03 else rng.uniform(180, 420) if draw < 0.15 else rng.uniform(10, 90)
 
@@ -68,11 +68,12 @@ def test_a_working_day(tmp_path):
                 while to_ask and to_ask[0] <= fleet.now:
                     allowed = rng.uniform(30, 60) * 60
                     deadlines[request(db, rng, stations, len(deadlines), allowed)] = to_ask.pop(0) + allowed
-                for task, state, since in db.rows("""SELECT id, state, CASE WHEN stage LIKE 'awaiting%%' THEN waiting_since END
-                                                     FROM errand.task WHERE id <> ALL (%s)""", [0, *ended_at]):
+                for task, state, since in db.rows("""
+                        SELECT id, state, CASE WHEN stage LIKE 'awaiting%%' THEN waiting_since END
+                        FROM errand.task WHERE id <> ALL (%s)""", [0, *ended_at]):
                     if state not in ("queued", "running"):
                         ended_at[task] = fleet.now
-                    elif since and comes_at.setdefault((task, since), fleet.now + seconds_until_someone_comes(rng)) <= fleet.now:
+                    elif since and fleet.now >= comes_at.setdefault((task, since), fleet.now + reaction_seconds(rng)):
                         db.execute("""SELECT errand.confirm_task(id) FROM (SELECT id FROM errand.task WHERE id = %s
                                       AND state = 'running' AND stage LIKE 'awaiting%%' FOR UPDATE) waiting""", task)
             reports = fleet.stop()

@@ -1,4 +1,4 @@
-"""Where a robot may go, in seeded buildings: every planner agrees with a plain search, and the referee sees no violation."""
+"""In seeded buildings every planner agrees with a plain search, and the referee sees no violation."""
 import itertools
 import random
 
@@ -27,14 +27,16 @@ def random_building(db, rng, lanes):
     for a, b in rng.sample(neighbours, rng.randint(len(neighbours) - 1, len(neighbours))):
         x, y = ((p + q) / 2 for p, q in zip(middle(a), middle(b)))
         half = rng.choice([0.5, 1.2])
-        doorways[a, b] = (x - 0.1, y - half, x + 0.1, y + half) if a[1] == b[1] else (x - half, y - 0.1, x + half, y + 0.1)
+        dx, dy = (0.1, half) if a[1] == b[1] else (half, 0.1)
+        doorways[a, b] = (x - dx, y - dy, x + dx, y + dy)
     draw_floor(db, "L1", {name(cell): (x - 2, y - 2, x + 2, y + 2) for cell in CELLS for x, y in [middle(cell)]},
                doorways.values())
     add_robot(db, "porter", *middle(CELLS[0]))
     add_robot(db, "other", 100, 100)
     db.execute("UPDATE errand.robot SET class = name, lane_graph = %s", 0 if lanes else None)
     for cell in CELLS:
-        db.execute("SELECT errand.add_place(%s, 'waypoint', %s, ST_Point(%s, %s))", "in " + name(cell), name(cell), *middle(cell))
+        db.execute("SELECT errand.add_place(%s, 'waypoint', %s, ST_Point(%s, %s))",
+                   "in " + name(cell), name(cell), *middle(cell))
 
     def shut(function, subject):
         """Perhaps closes or bars it, and says whether that keeps the porter out."""
@@ -51,8 +53,8 @@ def random_building(db, rng, lanes):
                            WHERE id = (SELECT id FROM errand.doors WHERE ARRAY[a, b] @> %s) RETURNING id""",
                         name(a), name(b), one_way := rng.random() < 0.2, [name(a), name(b)])
         # Users give doors as lines, as points, or not at all.
-        db.execute("UPDATE errand.link SET " + rng.choice(["span = span", "span = NULL, width = NULL",
-                                                           "span = NULL, width = NULL, location = NULL"]) + " WHERE id = %s", door)
+        given = rng.choice(["span = span", "span = NULL, width = NULL", "span = NULL, width = NULL, location = NULL"])
+        db.execute(f"UPDATE errand.link SET {given} WHERE id = %s", door)
         if lanes:
             lane = db.value("SELECT errand.add_link(%s, %s)", "in " + name(a), "in " + name(b))
             db.execute("UPDATE errand.link SET lane_graph = 0 WHERE id = %s", lane)
@@ -63,7 +65,8 @@ def random_building(db, rng, lanes):
             steps = {step for step in steps if cell not in step}
         if rng.random() < 0.3:
             db.execute("""INSERT INTO errand.zone (floor_id, kind, area)
-                          VALUES (errand.place_id('L1'), 'keep_out', ST_Expand(ST_Point(%s + 1, %s + 1), 0.3))""", *middle(cell))
+                          VALUES (errand.place_id('L1'), 'keep_out', ST_Expand(ST_Point(%s + 1, %s + 1), 0.3))""",
+                       *middle(cell))
     return steps
 
 
@@ -78,7 +81,8 @@ ANSWERS = """SELECT EXISTS (SELECT FROM errand.plan_goto('porter', goal)), erran
                     EXISTS (SELECT FROM errand.plan_route('in R00', goal, 'porter')),
                     EXISTS (SELECT FROM errand.route_costs('{in R00}', ARRAY[goal], 'porter')),
                     EXISTS (SELECT FROM errand.plan_alternatives('in R00', goal, 2, 'porter')),
-                    NOT EXISTS (SELECT FROM errand.check_building('porter') WHERE problem = 'unreachable_room' AND subject = room)
+                    NOT EXISTS (SELECT FROM errand.check_building('porter')
+                                WHERE problem = 'unreachable_room' AND subject = room)
              FROM (VALUES (%s::text)) asked (room), concat('in ', room) goal"""
 
 

@@ -19,11 +19,13 @@ relation AS (SELECT * FROM pg_class WHERE relnamespace = 'errand'::regnamespace 
                                       AND relkind IN ('r', 'v', 'c'))
 SELECT format('%s takes %s', proname, pg_get_function_arguments(oid)) FROM routine
 UNION SELECT format('%s needs %s arguments', proname, pronargs - pronargdefaults) FROM routine
-UNION SELECT format('%s returns %s', proname, regexp_replace(pg_get_function_result(oid), '^TABLE\((.*)\)$', 'rows of \1'))
+UNION SELECT format('%s returns %s', proname,
+                    regexp_replace(pg_get_function_result(oid), '^TABLE\((.*)\)$', 'rows of \1'))
       FROM routine
 UNION SELECT format('%s may be called by %s', proname, rolname) FROM routine p, pg_roles r
       WHERE rolname LIKE 'errand\_%' AND rolname <> 'errand_definer' AND has_function_privilege(r.oid, p.oid, 'EXECUTE')
-UNION SELECT format('%s has %s', relname, string_agg(attname || ' ' || format_type(atttypid, atttypmod), ', ' ORDER BY attnum))
+UNION SELECT format('%s has %s', relname,
+                    string_agg(attname || ' ' || format_type(atttypid, atttypmod), ', ' ORDER BY attnum))
       FROM relation c JOIN pg_attribute ON attrelid = c.oid AND attnum > 0 AND NOT attisdropped GROUP BY relname"""
 
 
@@ -51,9 +53,9 @@ def driver_messages(db, folder, known=None):
     add_robot(db, "porter", 2, 2)
     db.execute("SELECT errand.request_fetch('Key', 'Lobby L2')")
     (folder / "known.json").write_text(json.dumps(known))
-    db.run("errand-robot", "--name", "porter", "--until-idle", "--driver", shlex.join(
-        [sys.executable, "-S", str(RELAY), "errand-simulator", "--name=porter", "--sim-doors", "--sim-obstacle=5,2,0.4"]),
-        cwd=folder)
+    driver = f"{shlex.join([sys.executable, str(RELAY)])} errand-simulator --name=porter --sim-doors"
+    db.run("errand-robot", "--name", "porter", "--until-idle", "--driver", driver + " --sim-obstacle=5,2,0.4",
+           cwd=folder)
     assert db.rows("SELECT state, reason FROM errand.task_status") == [("done", None)]
     return set((folder / "messages.txt").read_text().splitlines())
 

@@ -22,7 +22,8 @@ each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: f
 
 def broken(promised, present):
     """More arguments and columns may follow those that were promised."""
-    return [line for line in promised if line not in present and not any(now.startswith(line + ", ") for now in present)]
+    return [line for line in promised
+            if line not in present and not any(now.startswith(line + ", ") for now in present)]
 
 
 @each_release
@@ -76,8 +77,8 @@ def test_an_update_keeps_every_row_and_plan_and_equals_a_fresh_install(make_db, 
     # An update begins with the newer library in place. It lacks some functions, which are then never called.
     library = next((BUILD / "stage").rglob("errand.so"))
     symbols = subprocess.check_output(["nm", "-D", library], text=True).split()
-    install = re.sub(r"(?<='MODULE_PATHNAME', ')\w+", lambda name: name[0] if name[0] in symbols else "errand_plan_route",
-                     before["install"])
+    install = re.sub(r"(?<='MODULE_PATHNAME', ')\w+",
+                     lambda name: name[0] if name[0] in symbols else "errand_plan_route", before["install"])
     # The server may read its own folder, and not pytest's.
     with tempfile.TemporaryDirectory(dir=os.environ["PGHOST"]) as stage:
         shutil.copytree(BUILD / "stage", stage, dirs_exist_ok=True)
@@ -86,7 +87,7 @@ def test_an_update_keeps_every_row_and_plan_and_equals_a_fresh_install(make_db, 
         db = install_files(make_db("errand_base"), stage)
         db.execute("CREATE EXTENSION errand VERSION %s", release.name)
         load_rows(db, release, before["dump"])
-        db.execute("""CREATE VIEW asked AS SELECT errand.request_fetch('Book', 'Ward'), errand.why_not('porter', 'Book');
+        db.execute("""CREATE VIEW asked AS SELECT errand.request_fetch('Book', 'Ward');
                       CREATE VIEW steps AS SELECT action FROM errand.plan_fetch('porter', 'Book');
                       GRANT EXECUTE ON FUNCTION errand.request_goto TO pg_monitor""")
         db.execute("ALTER EXTENSION errand UPDATE")

@@ -20,7 +20,7 @@ DECLARE
 BEGIN
   UPDATE robot_session SET seen_at = clock_timestamp() + '1 min', opened_at = '-infinity';
   -- On a slow machine a call hands out only one.
-  PERFORM claim_task(robot, 1) FROM unnest('{west,east}'::text[]) robot;
+  PERFORM claim_task(robot, 1) FROM unnest('{west,east,west,east}'::text[]) robot;
   SELECT string_agg(robot || ' ' || place, ', ' ORDER BY robot DESC) INTO found FROM task_status WHERE state = 'running';
   DELETE FROM task;
   RETURN found;

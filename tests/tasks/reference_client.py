@@ -1,4 +1,4 @@
-"""A robot's client that knows nothing but docs/reference.md and docs/driver-protocol.md. It does one fetch on one floor.
+"""A robot's client that knows only docs/reference.md and docs/driver-protocol.md. It does one fetch on one floor.
 
 Usage: reference_client.py ROBOT DRIVER_COMMAND...
 """
@@ -64,7 +64,7 @@ def drive(path):
         piece = [pose[:2], *points(way.line)[way.passed + 1:way.released]]
         if len(piece) == 1:
             do("idle", seconds=0.5)
-        elif do("follow", floor=floor.name, path=piece, released=len(piece), speeds=[0] * len(piece))["status"] == "blocked":
+        elif do("follow", floor=floor.name, path=piece, released=len(piece))["status"] == "blocked":
             obstacles.extend(do("sense")["obstacles"])
             do("stop")
             return False
