@@ -35,6 +35,8 @@ bool follow_way(Caller& me, Way& way, double delay);
 
 // The robot whose turn it is.
 Id reserve_lift(Caller& me, Id lift);
+// How many hold it or queue for it.
+int64_t others_at_lift(Caller& me, Id lift);
 // The robots in the way; none if the leg is granted. If it is not, they are asked to make room.
 std::vector<Id> reserve_way(Caller& me, Id floor_id, const Polyline& leg, int64_t precedence,
                             std::optional<Id> lift);

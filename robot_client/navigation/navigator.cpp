@@ -28,6 +28,19 @@ constexpr double kFirstRebooking = 2;
 constexpr double kLongestRetry = 8;
 // Metres before a lift's car at which a robot joins its queue.
 constexpr double kQueueBeforeLift = 4;
+// What a robot could drive while another is fetched by a lift, rides and leaves.
+constexpr double kMetresForEachRider = 20;
+
+// Points that shut a lift's car, where its outline is known, and fill its middle.
+Polyline shut_car(const Shape& outline, Point middle) {
+  constexpr int kSteps = 3;
+  constexpr double kSpacing = 0.25;
+  Polyline points = outline.empty() ? Polyline() : densified(outline.parts[0], kSpacing);
+  for (int y = -kSteps; y <= kSteps; ++y) {
+    for (int x = -kSteps; x <= kSteps; ++x) points.push_back(middle + Point{x * kSpacing, y * kSpacing});
+  }
+  return points;
+}
 
 std::string where(Point point) {
   return fmt::format("({:.1f}, {:.1f})", point.x, point.y);
@@ -61,13 +74,14 @@ api::Step Navigator::travel(const api::Trip& trip, std::optional<double> yaw) {
   follower_.stop();
   surroundings_.forget_obstacles();
   approached_lift_.reset();
+  shunned_car_.clear();
   blocks_.clear();
   fruitless_stops_ = false_arrivals_ = refusals_ = 0;
   stalled_.restart();
   progress_mark_ = robot_.position();
   for (;;) {
     call_lift_around_the_robot();
-    const std::vector<api::Step> steps = plan(trip);
+    const std::vector<api::Step> steps = by_the_quicker_lift(trip, plan(trip));
     if (carry_out(steps, yaw))
       return *std::find_if(steps.begin(), steps.end() - 1,
                            [](const api::Step& step) { return step.action == "pick"; });
@@ -90,6 +104,30 @@ std::vector<api::Step> Navigator::plan(const api::Trip& trip) {
     robot_.wait(kFirstRetry);
     surroundings_.forget_obstacles();
   }
+}
+
+// The planner knows no queues, so the robot weighs them until it has joined one. It changes its mind only
+// once.
+std::vector<api::Step> Navigator::by_the_quicker_lift(const api::Trip& trip, std::vector<api::Step> steps) {
+  const auto queue_on = [&](const std::vector<api::Step>& way) {
+    return way.size() > 1 && way[1].action == "ride" ? api::others_at_lift(robot_.caller(), way[1].place_id)
+                                                     : 0;
+  };
+  const bool has_chosen = !shunned_car_.empty();
+  const int64_t queue = has_chosen || lifts_.held() || is_queueing_ ? 0 : queue_on(steps);
+  if (queue == 0 && !has_chosen) return steps;
+
+  const Polyline car =
+      has_chosen ? shunned_car_
+                 : shut_car(api::read_place(robot_.db(), steps[1].place_id).value_or(api::Place()).footprint,
+                            steps[0].path.back());
+  Polyline avoided = surroundings_.obstacles();
+  avoided.insert(avoided.end(), car.begin(), car.end());
+  std::vector<api::Step> other = api::plan_trip(robot_.caller(), trip, avoided);
+  if (other.empty()) return steps;
+  const double saved = kMetresForEachRider * static_cast<double>(queue - queue_on(other));
+  if (saved > 0 && metres_driven_in(other) - metres_driven_in(steps) < saved) shunned_car_ = car;
+  return shunned_car_.empty() ? steps : other;
 }
 
 bool Navigator::carry_out(const std::vector<api::Step>& steps, std::optional<double> yaw) {
@@ -256,6 +294,7 @@ void Navigator::ride(const api::Step& step) {
   doors_.release_all_but_those_at({HUGE_VAL, HUGE_VAL});
   lifts_.ride(step);
   approached_lift_.reset();
+  shunned_car_.clear();
   blocks_.clear();
   stalled_.restart();
   robot_.session().beat();

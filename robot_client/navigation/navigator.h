@@ -22,6 +22,7 @@ class Navigator : public client::Locomotion {
   // As far as the trip's next pick or drop, or to its end. Returns that step.
   api::Step travel(const api::Trip& trip, std::optional<double> yaw = std::nullopt);
   std::vector<api::Step> plan(const api::Trip& trip);
+  std::vector<api::Step> by_the_quicker_lift(const api::Trip& trip, std::vector<api::Step> steps);
   // These return false when a new plan is needed.
   bool carry_out(const std::vector<api::Step>& steps, std::optional<double> yaw);
   bool drive(const Polyline& path, double beyond, Follower::Terms terms);
@@ -54,6 +55,8 @@ class Navigator : public client::Locomotion {
   // The lift that it has come up to, and whether it has joined the queue.
   std::optional<api::Id> approached_lift_;
   bool is_queueing_ = false;
+  // The car of a lift whose queue it found too long.
+  Polyline shunned_car_;
   // Where the robot last got on, how long ago, and what has gone wrong since.
   Point progress_mark_;
   program::Stopwatch stalled_;

@@ -80,3 +80,13 @@ def test_the_hotel_from_kitchen_to_master_suite(db, clients):
     task = db.value("SELECT errand.request_fetch('Tray', 'L3_master_suite')")
     assert clients.run("porter", "--sim-doors")["collisions"] == 0
     assert status(db, task) == ("done", "porter", None) and "rode" in events(db, task)
+
+
+def test_a_robot_takes_the_farther_lift_if_the_nearer_is_held(db, clients):
+    tower(db)
+    add_robot(db, "porter", 3, 2)
+    add_robot(db, "rider", 6, 1, "L2")
+    db.execute("SELECT errand.reserve_lift('rider', errand.open_session('rider', 3600), errand.place_id('West'))")
+    task = db.value("SELECT errand.request_goto('Desk L2', 'porter')")
+    clients.run("porter")
+    assert status(db, task)[0] == "done" and rides(db, task) == ["East to L2"]
