@@ -27,6 +27,8 @@ struct Caller {
   int64_t session = 0;
   Id task = 0;
   int64_t token = 0;
+  // What it gave with a leg that it is still waiting for.
+  std::optional<int64_t> precedence = std::nullopt;
 
   // Each calls errand.function(robot, session, arguments...) or (robot, task, token, arguments...), and
   // throws Interrupted if the database refuses it because the lease or the task is lost.

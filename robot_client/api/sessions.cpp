@@ -46,10 +46,11 @@ Pulse heartbeat(Caller& me, const Beat& beat) {
   const Parameter null(std::nullopt);
   const std::optional<Whereabouts>& at = beat.whereabouts;
   const connection::Row row = me.in_session(
-      "heartbeat", {beat.has_task ? me.task : null, beat.has_task ? me.token : null, at ? at->floor_id : null,
-                    at ? point_parameter(at->pose.position()) : null, at ? at->pose.yaw : null,
-                    line_parameter(beat.driven), line_parameter(beat.held),
-                    beat.has_task ? me.task : INT64_MAX, beat.battery, beat.unavailable})[0];
+      "heartbeat",
+      {beat.has_task ? me.task : null, beat.has_task ? me.token : null, at ? at->floor_id : null,
+       at ? point_parameter(at->pose.position()) : null, at ? at->pose.yaw : null,
+       line_parameter(beat.driven), line_parameter(beat.held),
+       me.precedence.value_or(beat.has_task ? me.task : INT64_MAX), beat.battery, beat.unavailable})[0];
   return {row["lost"].optional_text(), row["world_revision"].text(),
           row["object_revision"].optional_text().value_or(""), row["in_the_way"].boolean()};
 }

@@ -39,12 +39,15 @@ Id reserve_lift(Caller& me, Id lift) {
 
 std::vector<Id> reserve_way(Caller& me, Id floor_id, const Polyline& leg, int64_t precedence,
                             std::optional<Id> lift) {
-  return ids_in(me.in_session("reserve_way",
-                              {floor_id, line_parameter(leg), precedence, line_parameter(leg), lift},
-                              "unnest(result)"));
+  std::vector<Id> blockers = ids_in(
+      me.in_session("reserve_way", {floor_id, line_parameter(leg), precedence, line_parameter(leg), lift},
+                    "unnest(result)"));
+  me.precedence = blockers.empty() ? std::nullopt : std::optional(precedence);
+  return blockers;
 }
 
 void release_way(Caller& me, bool keep_lift) {
+  me.precedence.reset();
   me.in_session("release_way", {keep_lift});
 }
 
@@ -62,6 +65,17 @@ std::vector<OtherRobot> other_robots(Caller& me, Id floor_id) {
     others.push_back({row["radius"].real(), shape_in(row["held"])});
   }
   return others;
+}
+
+int64_t others_at_lift(Caller& me, Id lift) {
+  return me.db
+      .query(
+          "SELECT count(*) FROM errand.robot_session WHERE $1 IN (lift_id, awaited_lift_id) AND robot_id <> "
+          "$2 "
+          "AND seen_at + lease > now()",
+          {lift, me.robot_id})
+      .value()
+      .integer();
 }
 
 std::string names_of_robots(Database& db, const std::vector<Id>& ids) {
