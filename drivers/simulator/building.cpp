@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "lib/base/wkb.h"
+#include "lib/connection/postgis.h"
 #include "lib/grid/tile.h"
 #include "lib/program/flags.h"
 
@@ -81,10 +82,10 @@ std::string read_revision(connection::Connection& db) {
 Scene read_scene(connection::Connection& db, int64_t floor_id, double robot_height) {
   Scene scene;
   scene.grid = read_cells(db, floor_id, robot_height);
-  for (const connection::Row row : db.query(R"(
+  for (const connection::Row row : db.query(connection::with_postgis(db, R"(
            SELECT footprint::bytea FROM errand.place_shapes
            WHERE kind = 'furniture' AND floor_id = $1 AND ST_Dimension(footprint) = 2
-             AND z_min < $2 AND coalesce(z_max > 0, true))",
+             AND z_min < $2 AND coalesce(z_max > 0, true))"),
                                             {floor_id, robot_height})) {
     scene.shapes.push_back(shape_from_wkb(row[0].bytes()));
   }

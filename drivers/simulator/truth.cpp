@@ -5,6 +5,7 @@
 #include "drivers/simulator/simulation.h"
 #include "lib/base/error.h"
 #include "lib/base/wkb.h"
+#include "lib/connection/postgis.h"
 
 namespace errand::simulator {
 namespace {
@@ -68,7 +69,7 @@ const Scene& Simulation::scene() {
 
 std::vector<TrueObject> Simulation::objects() {
   std::vector<TrueObject> found;
-  for (const connection::Row row : db().query(R"(
+  for (const connection::Row row : db().query(connection::with_postgis(db(), R"(
       SELECT o.id, o.name, o.tag, o.floor_id, coalesce(o.location, (
         WITH RECURSIVE holder (parent_id, footprint) AS (
           SELECT o.place_id, NULL::geometry
@@ -76,7 +77,7 @@ std::vector<TrueObject> Simulation::objects() {
           SELECT p.parent_id, p.footprint::geometry FROM holder h JOIN errand.place_shapes p ON p.id = h.parent_id
           WHERE h.footprint IS NULL)
         SELECT ST_PointOnSurface(footprint) FROM holder WHERE footprint IS NOT NULL))::bytea AS location
-      FROM errand.object_locations o WHERE o.robot_id IS NULL ORDER BY o.id)")) {
+      FROM errand.object_locations o WHERE o.robot_id IS NULL ORDER BY o.id)"))) {
     TrueObject object{row["id"].integer(), row["name"].text(), row["tag"].optional_text().value_or(""), {}};
     auto moved = setup_.displaced.find(object.tag);
     if (moved == setup_.displaced.end()) moved = setup_.displaced.find(object.name);

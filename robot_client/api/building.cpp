@@ -1,7 +1,14 @@
 #include "robot_client/api/building.h"
 
+#include "lib/connection/postgis.h"
+
 namespace errand::api {
 namespace {
+
+connection::Result plan_with_postgis(Database& db, const std::string& sql,
+                                     const connection::Parameters& parameters) {
+  return db.plan(connection::with_postgis(db, sql), parameters);
+}
 
 constexpr const char* kLinksOfFloor = R"(
     WITH here AS MATERIALIZED (SELECT id FROM errand.place_shapes WHERE floor_id = $1 AND kind <> 'furniture'),
@@ -13,20 +20,20 @@ constexpr const char* kLinksOfFloor = R"(
 
 void read_doors_and_lifts(Database& db, Floor& floor) {
   // A controlled door without a span is taken to be around its location, or where its rooms meet.
-  for (const connection::Row row : db.plan(std::string(kLinksOfFloor) + R"(
+  for (const connection::Row row : plan_with_postgis(db, std::string(kLinksOfFloor) + R"(
       SELECT l.id, coalesce(l.name, a_name || ' - ' || b_name) AS name, d.id AS device,
              coalesce(span, ST_Buffer(location, 0.5, 2), CASE WHEN is_lane THEN ST_Centroid(ST_Collect(a_shape, b_shape))
                       ELSE ST_Intersection(ST_Buffer(a_shape, 0.3), ST_Buffer(b_shape, 0.3)) END)::bytea AS span
       FROM link l LEFT JOIN errand.device d ON d.link_id = l.id WHERE d.id IS NOT NULL OR span IS NOT NULL AND NOT is_gap)",
-                                           {floor.id})) {
+                                                     {floor.id})) {
     floor.doors.push_back(
         {row["id"].integer(), row["name"].text(), shape_in(row["span"]), row["device"].optional_integer()});
   }
-  for (const connection::Row row : db.plan(std::string(kLinksOfFloor) + R"(
+  for (const connection::Row row : plan_with_postgis(db, std::string(kLinksOfFloor) + R"(
       SELECT d.lift_id, CASE d.lift_id WHEN a_id THEN a_name ELSE b_name END AS name, d.id AS device,
              coalesce(location, ST_Centroid(CASE d.lift_id WHEN a_id THEN a_shape ELSE b_shape END))::bytea AS car
       FROM link l JOIN errand.device d ON d.lift_id IN (a_id, b_id))",
-                                           {floor.id})) {
+                                                     {floor.id})) {
     floor.controlled_lifts.push_back(
         {row["lift_id"].integer(), row["name"].text(), point_in(row["car"]), row["device"].integer()});
   }
@@ -39,12 +46,12 @@ void read_speed_limits(Database& db, const Profile& robot, Floor& floor) {
     floor.speed_zones.push_back(
         {shape_in(row["area"]), row["speed_limit"].optional_real(), row["speed_share"].optional_real()});
   }
-  for (const connection::Row row : db.plan(std::string(kLinksOfFloor) + R"(
+  for (const connection::Row row : plan_with_postgis(db, std::string(kLinksOfFloor) + R"(
       SELECT ST_Centroid(a_shape)::bytea AS a, ST_Centroid(b_shape)::bytea AS b, speed_limit, orientation
       FROM link l, errand.robot r
       WHERE r.id = $2 AND is_lane AND num_nulls(a_shape, b_shape) = 0 AND num_nonnulls(speed_limit, orientation) > 0
         AND coalesce(l.lane_graph = r.lane_graph, r.lane_graph IS NOT NULL OR NOT EXISTS (SELECT FROM errand.grid WHERE floor_id = $1)))",
-                                           {floor.id, robot.id})) {
+                                                     {floor.id, robot.id})) {
     const std::optional<std::string> orientation = row["orientation"].optional_text();
     floor.lanes.push_back({point_in(row["a"]).value(), point_in(row["b"]).value(),
                            row["speed_limit"].optional_real(),
@@ -69,11 +76,10 @@ Id floor_named(Database& db, const std::string& name) {
 }
 
 std::optional<Id> room_at(Database& db, Id floor_id, Point point) {
-  return db
-      .plan(R"(
+  return plan_with_postgis(db, R"(
       SELECT (SELECT id FROM errand.rooms WHERE floor_id = $1 AND ST_Covers(footprint, $2::geometry)
               ORDER BY ST_Area(footprint), id LIMIT 1))",
-            {floor_id, point_parameter(point)})
+                           {floor_id, point_parameter(point)})
       .value()
       .optional_integer();
 }
@@ -82,10 +88,10 @@ Floor read_floor(Database& db, const Profile& robot, Id floor_id) {
   Floor floor;
   floor.id = floor_id;
   floor.path = read_place(db, floor_id).value_or(Place()).path;
-  for (const connection::Row row : db.plan(R"(
+  for (const connection::Row row : plan_with_postgis(db, R"(
       SELECT footprint::bytea FROM errand.place_shapes
       WHERE floor_id = $1 AND kind = 'furniture' AND z_min < $2 AND ST_Dimension(footprint) = 2)",
-                                           {floor_id, robot.height})) {
+                                                     {floor_id, robot.height})) {
     floor.furniture.push_back(shape_in(row[0]));
   }
   read_doors_and_lifts(db, floor);

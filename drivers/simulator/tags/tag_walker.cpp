@@ -2,6 +2,7 @@
 #include "drivers/simulator/simulation.h"
 #include "drivers/simulator/tags/slip.h"
 #include "lib/base/wkb.h"
+#include "lib/connection/postgis.h"
 #include "lib/program/stopwatch.h"
 
 namespace errand::simulator {
@@ -52,7 +53,8 @@ constexpr const char* kSurfaceUnder = R"(
 
 Scene solids_for(Simulation& simulation) {
   Scene solids;
-  for (const connection::Row row : simulation.db().query(kOutlinesAround, {simulation.profile().id}))
+  for (const connection::Row row : simulation.db().query(
+           connection::with_postgis(simulation.db(), kOutlinesAround), {simulation.profile().id}))
     solids.shapes.push_back(shape_from_wkb(row[0].bytes()));
   return solids;
 }
