@@ -1,7 +1,6 @@
 #include "lib/mapping/loop_closing.h"
 
 #include <algorithm>
-#include <ranges>
 
 #include "lib/mapping/relocalization.h"
 
@@ -45,7 +44,7 @@ class LoopCloser {
       if (!submaps[submap].run->fixed) add(submap);
     }
     // Later loops may have told where these are.
-    for (const size_t submap : std::views::reverse(unsettled_)) {
+    for (const size_t submap : std::vector(unsettled_.rbegin(), unsettled_.rend())) {
       progress("closing loops", 1);
       if (look_back_from(submap).in_doubt && submap < last_recognized_ && due(submap)) {
         look_far_from(submap, graph_.component(submap), Scope::within_doubt);

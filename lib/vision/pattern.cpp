@@ -112,9 +112,10 @@ Levels end_stopped(const Levels& values) {
       const std::array rows = {std::max(row - 1, 0), row, std::min(row + 1, kRows - 1)};
 #pragma GCC unroll 8
       for (int i = 0; i < kDirections; ++i) {
-        const auto [across, down] = kAlong[i % kAlong.size()];
+        const auto along = kAlong[i % kAlong.size()];
         const auto at = [&](int step) {
-          return columns[1 + step * across] * kColumnSize + rows[1 + step * down] * kDirections + i;
+          return columns[1 + step * std::get<0>(along)] * kColumnSize +
+                 rows[1 + step * std::get<1>(along)] * kDirections + i;
         };
         stopped[at(0)] =
             static_cast<int16_t>(values[at(0)] - share_of(values[at(-1)] + values[at(1)], kEndStopShare));

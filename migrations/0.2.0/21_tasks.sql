@@ -41,6 +41,7 @@ ALTER TYPE quote ADD ATTRIBUTE approach float8, ADD ATTRIBUTE to_charger float8,
 
 -- Where a trip begins or ends. A robot on a sketch has only the landmark.
 CREATE TYPE _position AS (floor_id bigint, location geometry, landmark text);
+CREATE TYPE _leg AS (cost float8, arrival _position, reason text, passing boolean);
 
 CALL _append_arguments('request_fetch(text, text, text, integer, text)', 'due timestamptz DEFAULT NULL, not_before timestamptz DEFAULT NULL');
 CALL _append_arguments('request_goto(text, text, integer, text, geometry)', 'due timestamptz DEFAULT NULL, not_before timestamptz DEFAULT NULL');

@@ -14,27 +14,26 @@ END $$;
 COMMENT ON FUNCTION _position_of IS 'Where a robot last was.';
 
 CREATE OR REPLACE FUNCTION _travel(robot_id bigint, mode text, start _position, place_id bigint, location geometry, exact boolean,
-  landmark text DEFAULT NULL, OUT cost float8, OUT arrival _position, OUT reason text, OUT passing boolean)
+  landmark text DEFAULT NULL) RETURNS _leg
 LANGUAGE plpgsql STABLE SET search_path FROM CURRENT AS $$
 DECLARE
   trip record;
+  leg _leg;
 BEGIN
-  passing := false;
+  leg.passing := false;
   IF mode <> 'sketch' THEN
     trip := _journey(robot_id, mode = 'tags', start.floor_id, start.location, place_id, location, exact);
-    cost := trip.cost;
-    arrival := (trip.floor_id, trip.stand, NULL::text);
-    reason := trip.reason;
-    passing := trip.passing;
+    leg := (trip.cost, (trip.floor_id, trip.stand, NULL)::_position, trip.reason, trip.passing)::_leg;
   ELSIF exact AND location IS NOT NULL THEN
-    reason := 'a robot on a sketch has no coordinates, so it cannot go to a location';
+    leg.reason := 'a robot on a sketch has no coordinates, so it cannot go to a location';
   ELSE
     IF landmark IS NULL THEN
-      SELECT l.landmark, l.reason INTO landmark, reason FROM _landmark_for(robot_id, place_id) l;
+      SELECT l.landmark, l.reason INTO landmark, leg.reason FROM _landmark_for(robot_id, place_id) l;
     END IF;
-    cost := CASE WHEN reason IS NULL THEN _sketch_metres(robot_id, start.landmark, landmark) END;
-    arrival := (NULL::bigint, NULL::geometry, landmark);
+    leg.cost := CASE WHEN leg.reason IS NULL THEN _sketch_metres(robot_id, start.landmark, landmark) END;
+    leg.arrival := (NULL, NULL, landmark)::_position;
   END IF;
+  RETURN leg;
 END $$;
 COMMENT ON FUNCTION _travel IS 'The travel cost of each mode, in metres, to a place, a location in it or a landmark; or why there is no way.';
 
@@ -44,7 +43,7 @@ DECLARE
   here _position := _position_of(robot_id);
   offer quote;
   stop record;
-  leg record;
+  leg _leg;
 BEGIN
   offer.object_id := load.id;
   offer.reason := CASE WHEN load.robot_id <> robot_id

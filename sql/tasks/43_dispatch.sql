@@ -50,6 +50,7 @@ DECLARE
   revision text;
   idle bigint[];
   recharging bigint[];
+  loaded task;
   turn record;
   bidders bigint[];
   winners bigint[];
@@ -73,11 +74,11 @@ BEGIN
     AND NOT EXISTS (SELECT FROM task t WHERE t.robot_id = s.robot_id AND t.state = 'running');
 
   -- What is on board comes first.
-  FOR turn IN SELECT t AS task FROM task t WHERE state = 'queued' AND stage <> 'start' AND (robot_id = ANY (idle || recharging) OR robot_id IS NULL)
-              ORDER BY priority DESC, id LOOP
-    CONTINUE WHEN (turn.task).robot_id <> ALL (idle || recharging);
-    taken := CASE WHEN _rides_along(turn.task) THEN _serve_loads((turn.task).robot_id, revision) END;
-    taken := coalesce(taken, _assign(turn.task, idle || recharging, revision));
+  FOR loaded IN SELECT * FROM task WHERE state = 'queued' AND stage <> 'start' AND (robot_id = ANY (idle || recharging) OR robot_id IS NULL)
+                ORDER BY priority DESC, id LOOP
+    CONTINUE WHEN loaded.robot_id <> ALL (idle || recharging);
+    taken := CASE WHEN _rides_along(loaded) THEN _serve_loads(loaded.robot_id, revision) END;
+    taken := coalesce(taken, _assign(loaded, idle || recharging, revision));
     idle := array_remove(idle, taken);
     recharging := array_remove(recharging, taken);
   END LOOP;
