@@ -59,6 +59,7 @@ def bad_values(kind):
 def furnish(db):
     """Fills the database, and returns the good arguments that only it can tell."""
     add_rows_to_every_table(db)
+    db.execute("SELECT errand.set_alarm(NULL)")
     db.execute("""SELECT errand.begin_route('tour');
                   SELECT errand.teach_frame('tour', i, %s, 32, 32) FROM generate_series(0, 5) i""", PIXELS)
     session = db.value("SELECT errand.open_session('porter', 3600)")

@@ -20,7 +20,7 @@ ARGUMENTS = {
     "start text": "'Store'", "starts text[]": "'{Store, Lab}'", "start geometry": WEST,
     "goal text": "'Ward'", "goals text[]": "'{Ward}'", "goal geometry": EAST,
     "starts geometry[]": f"ARRAY[{WEST}]", "goals geometry[]": f"ARRAY[{EAST}]",
-    "tile bigint": "(SELECT min(id) FROM errand.tile)",
+    "place_id bigint": "errand.place_id('Ward')", "tile bigint": "(SELECT min(id) FROM errand.tile)",
     "start_tag text": f"errand.tag_at('L1', {WEST})", "goal_tag text": f"errand.tag_at('L1', {EAST})",
     "first_tag text": f"errand.tag_at('L1', {WEST})",
     "second_tag text": "errand.tag_at('L1', ST_Point(3.5, 6.5))",
@@ -100,10 +100,13 @@ def test_every_planning_function_works_there_and_follows_the_primary(db, replica
                             WHERE pronamespace = 'errand'::regnamespace AND proname ~ '^plan_'""")
     for view in db.column("SELECT viewname FROM pg_views WHERE schemaname = 'errand'"):
         calls[view] = f"SELECT v::text FROM errand.{view} v ORDER BY 1"
+    calls["round an obstacle"] = """SELECT p::text FROM errand.plan_goto('porter', 'Ward',
+                                        avoid => 'MULTIPOINT(4.9 6.3, 4.9 6.7)') p"""
     del calls["cache"]
     catch_up(db, replica)
     before = answers(replica, calls)
     assert before == answers(db, calls)
+    assert any("Hall" in step for step in before["round an obstacle"])
     assert [name for name in planners if not (isinstance(before.get(name), list) and before[name])] == []
 
     for edit, changes in EDITS.items():

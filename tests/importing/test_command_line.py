@@ -30,7 +30,8 @@ def test_every_command_has_help_with_an_example_that_parses(db, tmp_path):
         db.run(*example, "--db", "no_such_database", status=1, cwd=tmp_path)
 
 
-@pytest.mark.parametrize("program", ["errand", "errand-robot", "errand-simulator", "errand-vda5050", "errand-device", "errand-ros2"])
+@pytest.mark.parametrize("program", ["errand", "errand-robot", "errand-simulator", "errand-vda5050", "errand-device",
+                                     "errand-ros2"])
 def test_each_program_shows_an_example_and_its_version(db, program):
     assert "\nExample:\n  errand" in db.run(program, "--help").stdout
     assert (ROOT / "control/version").read_text().strip() in db.run(program, "--version").stdout

@@ -67,6 +67,7 @@ def plans(db):
 
 
 def finish_the_queued_fetch(db):
+    db.execute("SELECT errand.set_alarm(NULL)")
     db.run("errand-robot", "--name", "porter", "--sim", "--until-idle")
     ended = db.rows("SELECT state, errand.room_of(object), reason FROM errand.task_status WHERE id = 2")
     assert ended == [("done", "Ward", None)], ended
