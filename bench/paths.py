@@ -72,7 +72,7 @@ def main() -> None:
         figure("cache after all scenarios", f"{held:.2f} bytes a cell (target 8)", held <= 8)
         ends = f"ARRAY(SELECT ST_Point({{}}) FROM trips WHERE n > $1 ORDER BY n LIMIT {MATRIX_SIDE})"
         matrix = f"SELECT count(*) FROM errand.path_costs('rooms', {ends.format('a, b')}, {ends.format('c, d')})"
-        starts, goals = map(list, zip(*cells[:MATRIX_SIDE]))
+        starts, goals = ([trip[end] for trip in cells[:MATRIX_SIDE]] for end in (0, 1))
         ratio(f"a {MATRIX_SIDE} x {MATRIX_SIDE} matrix against pgr_dijkstraCost, a pair",
               run_prepared(db.name, matrix, [(WARM_UP,)], [(0,)]).median / MATRIX_SIDE ** 2,
               graph.time_matrix(starts, goals) / MATRIX_SIDE ** 2, 100)

@@ -276,7 +276,7 @@ def test_poses_objects_and_other_floors_recompile_nothing(reader):
 def test_closing_a_link_keeps_the_network(reader, editor):
     def links_read_for_a_route():
         reader.execute("BEGIN")
-        count = "SELECT seq_tup_read + idx_tup_fetch FROM pg_stat_xact_user_tables WHERE relid = 'errand.link'::regclass"
+        count = "SELECT seq_tup_read + idx_tup_fetch FROM pg_stat_xact_user_tables WHERE relname = 'link'"
         before = reader.value(count)
         reader.execute("SELECT errand.plan_route('Corridor03', 'Refresh_Room')")
         read = reader.value(count) - before
