@@ -20,6 +20,8 @@ rm -rf "$output"
 mkdir -p "$output/source"
 cp -r control/debian "$output/source/"
 cp LICENSE "$output/source/debian/copyright"
+# Leaflet is compiled into the errand command.
+{ cat LICENSE && printf '\nThe web page includes Leaflet:\n\n' && cat /usr/share/doc/libjs-leaflet/copyright; } >"$output/source/debian/errand.copyright"
 cd "$output/source"
 for file in debian/control debian/rules; do
   text=$(<"$file")

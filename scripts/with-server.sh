@@ -11,7 +11,7 @@ export PYTHONPATH=$scripts/../testkit
 unset PGHOSTADDR PGSERVICE PGOPTIONS PGDATABASE
 
 trap '"$scripts/server.sh" "${ERRAND_SERVER_END:-stop}" "$name"' EXIT
-environment=$("$scripts/server.sh" start "$name" fsync=off full_page_writes=off)
+environment=$("$scripts/server.sh" start "$name" fsync=off full_page_writes=off max_connections=250)
 eval "$environment"
 
 quietly() { PGOPTIONS='-c client_min_messages=warning' psql -XqAt -v ON_ERROR_STOP=1 "$@"; }

@@ -48,6 +48,9 @@ class Fleet:
                 ["errand-robot", "--name", name, "--sim", "--seed", str(len(self.clients) + 1),
                  "--sim-report", str(self.folder / f"{name}.json"), *map(str, flags)],
                 env=self.db.env, stdout=log, stderr=subprocess.STDOUT, text=True)
+        # A hundred at once would time out while logging in.
+        if len(self.clients) % 10 == 0:
+            self.wait_until_online()
 
     def wait_until_online(self) -> None:
         online = "SELECT count(*) FROM errand.robot_status WHERE state IN ('idle', 'busy')"
