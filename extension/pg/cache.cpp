@@ -62,7 +62,7 @@ std::shared_ptr<CacheEntry> cache_entry(const CacheKey& key, const Revision& rev
   // Values grow while they are used, as their tables are filled in on demand.
   if (!order.empty()) measure_again(*order.front());
   evict_down_to(cap_bytes());
-  if (!cache_is_on()) return nullptr;
+  if (cap_kilobytes == 0) return nullptr;
 
   if (const auto found = store().by_key.find(key); found != store().by_key.end()) {
     order.splice(order.begin(), order, found->second);
@@ -79,10 +79,6 @@ void settle(CacheEntry& entry) {
   if (entry.evicted) return;
   measure_again(entry);
   evict_down_to(cap_bytes());
-}
-
-bool cache_is_on() {
-  return cap_kilobytes > 0;
 }
 
 void define_cache_setting() {

@@ -59,7 +59,6 @@ std::shared_ptr<T> cached(const CacheKey& key, const Revision& revision, Build b
   return value;
 }
 
-bool cache_is_on();
 void define_cache_setting();
 
 }  // namespace errand::pg

@@ -24,8 +24,7 @@ Blocks::Blocks(const CostField& field) : field_(field) {
 }
 
 void Blocks::clear() {
-  own_ = {0};  // no block starts at 0
-  adopted_ = {};
+  words_ = {0};  // no block starts at 0
   by_pattern_.clear();
   std::ranges::fill(starts_, 0);
 }
@@ -67,9 +66,9 @@ uint32_t Blocks::make(const Square& square) {
   for (int i = 0; i < Square::kParts && square.level > 0; ++i) parts.push_back(view(part_starts[i]));
   const std::vector<Block::Word> words =
       square.level == 0 ? sweep_block(field_, square) : join_blocks(field_, square, parts);
-  const size_t start = adopted_.size() + own_.size();
+  const size_t start = words_.size();
   if (start > UINT32_MAX) throw Error(Fault::over_limit, "the floor has too many obstacles for safe paths");
-  own_.insert(own_.end(), words.begin(), words.end());
+  words_.insert(words_.end(), words.begin(), words.end());
   if (!pattern.empty() && by_pattern_.size() < kMostPatterns) by_pattern_.emplace(pattern, start);
   return static_cast<uint32_t>(start);
 }
@@ -83,50 +82,14 @@ void Blocks::forget(const Rect& changed) {
     }
   }
   // The words of forgotten blocks stay behind. Starting again now and then bounds them.
-  if (share_made() > 2) {
+  if (made_ > 2 * starts_.size()) {
     clear();
     made_ = 0;
   }
 }
 
-void Blocks::make_all() {
-  for (int y = 0; y < extent_.y; y += Square::side_at(kTopLevel)) {
-    for (int x = 0; x < extent_.x; x += Square::side_at(kTopLevel)) start_of({kTopLevel, {x, y}});
-  }
-}
-
-// Leaves out the words of forgotten blocks.
-Blocks::Tables Blocks::tables() {
-  std::vector<uint32_t> starts = starts_;
-  std::vector<Block::Word> words{0};
-  std::unordered_map<uint32_t, uint32_t> moved;
-  for (uint32_t& start : starts) {
-    if (start == 0) continue;
-    const auto [to, is_new] = moved.try_emplace(start, words.size());
-    if (is_new) {
-      poll_cancel();
-      const std::span<const Block::Word> block = view(start).words();
-      words.insert(words.end(), block.begin(), block.end());
-    }
-    start = to->second;
-  }
-  clear();
-  starts_ = std::move(starts);
-  own_ = std::move(words);
-  return {starts_, own_};
-}
-
-void Blocks::adopt(const Tables& tables) {
-  require(tables.starts.size() == starts_.size(), "the blocks are those of another floor");
-  std::ranges::copy(tables.starts, starts_.begin());
-  adopted_ = tables.words;
-  own_ = std::vector<Block::Word>();
-  by_pattern_.clear();
-  made_ = 0;
-}
-
 size_t Blocks::bytes() const {
-  return starts_.size() * sizeof(uint32_t) + (adopted_.size() + own_.capacity()) * sizeof(Block::Word) +
+  return starts_.size() * sizeof(uint32_t) + words_.capacity() * sizeof(Block::Word) +
          by_pattern_.size() * kPatternBytes;
 }
 

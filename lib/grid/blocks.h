@@ -10,26 +10,12 @@ namespace errand::grid {
 // The blocks of all levels over one cost field. Each is made when it is first asked for.
 class Blocks {
  public:
-  // Where each block's words begin, or 0 if it is not made; and the words.
-  struct Tables {
-    std::span<const uint32_t> starts;
-    std::span<const Block::Word> words;
-  };
-
   explicit Blocks(const CostField& field);
 
   // Valid until another block is made.
   Block at(const Square& square) { return view(start_of(square)); }
   // Call it when weights have changed.
   void forget(const Rect& changed);
-  void make_all();
-
-  // Of all blocks, the share that was made here since tables were last adopted.
-  double share_made() const { return static_cast<double>(made_) / static_cast<double>(starts_.size()); }
-  // Valid until the next call of any other method.
-  Tables tables();
-  // Tables of the same field. The words are not copied, and must stay until others are adopted.
-  void adopt(const Tables& tables);
   size_t bytes() const;
 
  private:
@@ -43,9 +29,7 @@ class Blocks {
     if (start == 0) start = make(square);
     return start;
   }
-  Block view(uint32_t start) const {
-    return Block(start < adopted_.size() ? &adopted_[start] : &own_[start - adopted_.size()]);
-  }
+  Block view(uint32_t start) const { return Block(&words_[start]); }
   uint32_t make(const Square& square);
   std::string pattern_of_cells(const Square& square) const;
   void clear();
@@ -53,10 +37,9 @@ class Blocks {
   const CostField& field_;
   Cell extent_;  // in cells, up to whole blocks of the top level
   std::array<size_t, Square::kLevels + 1> first_{};
+  // Where each block's words begin, or 0 if it is not made.
   std::vector<uint32_t> starts_;
-  // The two count as one array.
-  std::span<const Block::Word> adopted_;
-  std::vector<Block::Word> own_;
+  std::vector<Block::Word> words_;
   // Open floor, solid wall and straight walls recur, and each is made once.
   std::unordered_map<std::string, uint32_t> by_pattern_;
   size_t made_ = 0;

@@ -22,22 +22,9 @@ CostField::CostField(const BitGrid& open, double radius, double margin)
     : radius_(radius),
       margin_(margin),
       stride_(open.width() + 2),
-      own_weights_(large_vector<uint8_t>(static_cast<size_t>(stride_) * (open.height() + 2))),
-      weights_(own_weights_),
+      weights_(large_vector<uint8_t>(static_cast<size_t>(stride_) * (open.height() + 2))),
       passable_(open.width(), open.height()) {
   update(open, open.rect());
-}
-
-CostField::CostField(std::span<uint8_t> weights, BitGrid passable, double radius, double margin)
-    : radius_(radius),
-      margin_(margin),
-      stride_(passable.width() + 2),
-      weights_(weights),
-      passable_(std::move(passable)) {}
-
-void CostField::adopt(std::span<uint8_t> weights) {
-  weights_ = weights;
-  own_weights_ = std::vector<uint8_t>();
 }
 
 int CostField::weight_at_gap(double gap) const {

@@ -17,15 +17,6 @@ class CostField {
   static constexpr int kMostWeight = 5 * kUnitWeight;
 
   CostField(const BitGrid& open, double radius, double margin);
-  // With the weights and passable cells of an earlier field. The weights are not copied, and must stay until
-  // others are adopted.
-  CostField(std::span<uint8_t> weights, BitGrid passable, double radius, double margin);
-  CostField(const CostField&) = delete;
-  CostField& operator=(const CostField&) = delete;
-
-  std::span<const uint8_t> weights() const { return weights_; }
-  // Changes to another copy of the same weights.
-  void adopt(std::span<uint8_t> weights);
 
   // Takes in a change of `open`, and returns the cells whose weights may differ now.
   Rect update(const BitGrid& open, const Rect& changed);
@@ -53,8 +44,7 @@ class CostField {
   double radius_;
   double margin_;
   int stride_;
-  std::vector<uint8_t> own_weights_;
-  std::span<uint8_t> weights_;
+  std::vector<uint8_t> weights_;
   BitGrid passable_;
 };
 

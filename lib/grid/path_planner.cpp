@@ -1,10 +1,10 @@
 #include "lib/grid/path_planner.h"
 
 #include "lib/base/error.h"
+#include "lib/grid/blocks.h"
 #include "lib/grid/cheapest_cells.h"
 #include "lib/grid/clearance.h"
 #include "lib/grid/safe_paths.h"
-#include "lib/grid/safe_tables.h"
 #include "lib/grid/shortest_paths.h"
 #include "lib/grid/smoother.h"
 
@@ -18,6 +18,14 @@ constexpr double kMarginCellsAtLeast = 3;
 constexpr double kPoseErrorMetres = 0.3;
 
 }  // namespace
+
+struct SafeTables {
+  CostField field;
+  Blocks blocks{field};
+
+  SafeTables(const BitGrid& open, double radius, double margin) : field(open, radius, margin) {}
+  size_t bytes() const { return field.bytes() + blocks.bytes(); }
+};
 
 PathPlanner::PathPlanner(const Frame& frame, BitGrid open, double radius)
     : frame_(frame), open_(std::move(open)), radius_(radius) {
@@ -35,20 +43,20 @@ void PathPlanner::update(BitGrid open) {
   if (safe_ == nullptr) return;
   // Tables that a cancelled update leaves half done must not stay.
   std::unique_ptr<SafeTables> tables = std::move(safe_);
-  tables->update(changed);
+  tables->blocks.forget(tables->field.update(open_, changed));
   safe_ = std::move(tables);
 }
 
 SafeTables& PathPlanner::safe() {
   if (safe_ == nullptr) {
     const double margin = std::max(kMarginMetres / frame_.resolution, kMarginCellsAtLeast);
-    safe_ = std::make_unique<SafeTables>(open_, radius_in_cells(), margin, store_);
+    safe_ = std::make_unique<SafeTables>(open_, radius_in_cells(), margin);
   }
   return *safe_;
 }
 
 const CostField& PathPlanner::field() {
-  return safe().field();
+  return safe().field;
 }
 
 const BitGrid& PathPlanner::passable() {
@@ -151,8 +159,7 @@ std::optional<Path> PathPlanner::plan_safe(Point start, Cell first, Cell last, P
   if (!connected(first, last) || (fence != nullptr && !fence->window.contains(first))) return std::nullopt;
   const std::vector<Cell> cells = fence != nullptr
                                       ? cheapest_cells(field(), fence->window, first, last, fence)
-                                      : safe_cells(field(), safe().blocks(), first, last);
-  safe().share();
+                                      : safe_cells(field(), safe().blocks, first, last);
   if (cells.empty()) return std::nullopt;
   const Smoother smoother(open_, field(), radius_in_cells(), fence);
   Path path{smoother.smooth(frame_.to_grid(start), cells, frame_.to_grid(goal))};

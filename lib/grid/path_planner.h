@@ -9,8 +9,7 @@
 
 namespace errand::grid {
 
-class ImageStore;
-class SafeTables;
+struct SafeTables;
 class ShortestPaths;
 
 enum class Mode { safe, shortest };
@@ -30,8 +29,6 @@ class PathPlanner {
   PathPlanner& operator=(const PathPlanner&) = delete;
   ~PathPlanner();
 
-  // Starts from the tables that another planner has left in the store, and leaves its own there.
-  void share_through(std::shared_ptr<ImageStore> store) { store_ = std::move(store); }
   // Recompiles only what is near the cells that differ.
   void update(BitGrid open);
 
@@ -78,7 +75,6 @@ class PathPlanner {
   Frame frame_;
   BitGrid open_;
   double radius_;
-  std::shared_ptr<ImageStore> store_;
   std::unique_ptr<SafeTables> safe_;
   std::unique_ptr<Components> components_;
   std::unique_ptr<ShortestPaths> shortest_;

@@ -295,33 +295,6 @@ def test_closing_a_link_keeps_the_network(reader, editor):
     assert links_read_for_a_route() > 5
 
 
-def test_backends_share_a_large_floor_whatever_their_snapshots(db):
-    def path(backend):
-        return backend.value("SELECT geom FROM errand.plan_path('Hall', 'POINT(2 20)', 'POINT(48 20)', 0.3)")
-
-    def images():
-        return db.column("""SELECT name FROM pg_ls_tmpdir(), pg_database d
-                            WHERE datname = current_database() AND name LIKE '%errand%.' || d.oid || '.%'""")
-
-    db.execute("""SELECT errand.add_place('Hall', 'floor');
-                  SELECT errand.load_grid('Hall', decode(repeat('00', 1000 * 800), 'hex'), 1000, 800, 0.05)""")
-    alone = db.connect(options="-c errand.cache_size=0")
-    straight = path(alone)
-    assert path(db.connect(options="-c temp_file_limit=100")) == straight
-    assert images() == []
-
-    db.execute("BEGIN; SELECT errand.add_place('Crate', 'furniture', 'Hall', ST_MakeEnvelope(24, 18, 26, 23))")
-    detour = path(db)
-    assert detour != straight
-    [image] = images()
-    other = db.connect()
-    assert path(other) == straight
-    with open(f"/proc/{other.backend_pid()}/maps") as mapped:
-        assert image in mapped.read()
-    db.execute("COMMIT")
-    assert path(other) == path(db.connect()) == path(alone) == detour
-
-
 def test_the_cap_evicts_the_least_recently_used(reader):
     def plan(radius):
         reader.execute("SELECT errand.plan_path('9F', 'POINT(2 1.5)', 'POINT(18 11)', %s)", radius)

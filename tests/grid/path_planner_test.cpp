@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "lib/grid/clearance.h"
-#include "lib/grid/image.h"
 #include "tests/grid/random_grids.h"
 
 namespace errand::grid {
@@ -205,23 +204,6 @@ TEST(PathPlanner, UpdatedAnswersAsANewOne) {
   }
 }
 
-struct StoreInMemory : ImageStore {
-  std::vector<std::byte> bytes;
-  int saves = 0;
-
-  Image load() override {
-    const auto copy = std::make_shared<std::vector<std::byte>>(bytes);
-    return {{copy, copy->data()}, copy->size()};
-  }
-  bool takes(size_t /*bytes*/) const override { return true; }
-  Image save(const ImageParts& parts) override {
-    ++saves;
-    bytes.clear();
-    for (const auto& part : parts) bytes.insert(bytes.end(), part.begin(), part.end());
-    return load();
-  }
-};
-
 Polyline along_the_hall(PathPlanner& planner) {
   const BitGrid anywhere(OccupancyGrid(planner.frame(), kFree));
   const auto near = [&](Point point) {
@@ -230,38 +212,19 @@ Polyline along_the_hall(PathPlanner& planner) {
   return planner.plan(near({2, 7}), near({93, 7}), Mode::safe).value().points;
 }
 
-TEST(PathPlanner, AnImageOfAnotherStateOrADamagedOneChangesNoAnswer) {
+TEST(PathPlanner, AnEditedLargeFloorAnswersAsAFreshOne) {
   std::mt19937 random(7);
   OccupancyGrid grid = long_hall(random, 0.05);
-  const auto store = std::make_shared<StoreInMemory>();
-  const auto sharing = [&](double radius) {
-    PathPlanner planner(grid, radius);
-    planner.share_through(store);
-    return along_the_hall(planner);
-  };
-  const auto alone = [&](double radius) {
-    PathPlanner planner(grid, radius);
-    return along_the_hall(planner);
-  };
   PathPlanner kept(grid, 0.1);
-  kept.share_through(store);
   Polyline path = along_the_hall(kept);
   for (int edit = 0; edit < 3; ++edit) {
-    EXPECT_EQ(sharing(0.1), path);
     grid.at(*grid.frame.cell_at(path[path.size() / 2])) = kOccupied;
-    const Polyline before = std::exchange(path, alone(0.1));
+    PathPlanner fresh(grid, 0.1);
+    const Polyline before = std::exchange(path, along_the_hall(fresh));
     EXPECT_NE(path, before);
     kept.update(BitGrid(grid));
     EXPECT_EQ(along_the_hall(kept), path);
   }
-  EXPECT_EQ(store->saves, 1);
-
-  store->bytes[store->bytes.size() / 2] ^= std::byte{1};
-  EXPECT_EQ(sharing(0.1), path);
-  store->bytes.resize(store->bytes.size() - 100);
-  EXPECT_EQ(sharing(0.1), path);
-  EXPECT_EQ(sharing(0.15), alone(0.15));
-  EXPECT_EQ(store->saves, 4);
 }
 
 }  // namespace

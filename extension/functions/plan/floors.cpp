@@ -7,7 +7,6 @@
 #include "lib/base/error.h"
 #include "pg/cache.h"
 #include "pg/call.h"
-#include "pg/image_files.h"
 
 namespace errand::functions {
 namespace {
@@ -15,29 +14,19 @@ namespace {
 using plan::FloorMap;
 using world::Id;
 
-// A smaller floor compiles in a few milliseconds.
-constexpr size_t kCellsWorthSharing = 500'000;
-
 template <typename LayoutSource>
 std::shared_ptr<FloorMap> cached_map(Id floor, const plan::Traveller& traveller, std::string variant,
                                      LayoutSource layout) {
   const pg::Revision revision = pg::revision("places") + pg::revision("grid", floor);
-  const auto compile = [&](std::shared_ptr<FloorMap> outdated) {
-    const auto ground = floor_ground(floor, traveller.height);
-    if (ground == nullptr) return std::shared_ptr<FloorMap>();
-    if (outdated != nullptr && outdated->ground().frame == ground->frame) {
-      outdated->update(layout(), ground);
-      return outdated;
-    }
-    auto map = std::make_shared<FloorMap>(layout(), ground, traveller);
-    if (ground->frame.size() >= kCellsWorthSharing) {
-      // What one plan avoids is of no use to others.
-      const bool may_save = revision.exact && traveller.avoided.on(floor).empty();
-      map->planner().share_through(pg::image_file({"floor", floor, variant_for(traveller)}, may_save));
-    }
-    return map;
-  };
-  return pg::cached<FloorMap>({"floor", floor, std::move(variant)}, revision, compile);
+  return pg::cached<FloorMap>({"floor", floor, std::move(variant)}, revision,
+                              [&](std::shared_ptr<FloorMap> outdated) {
+                                const auto ground = floor_ground(floor, traveller.height);
+                                if (ground == nullptr) return std::shared_ptr<FloorMap>();
+                                if (outdated == nullptr || outdated->ground().frame != ground->frame)
+                                  return std::make_shared<FloorMap>(layout(), ground, traveller);
+                                outdated->update(layout(), ground);
+                                return outdated;
+                              });
 }
 
 plan::Junction read_junction(Id place) {
