@@ -114,7 +114,7 @@ ERRAND_FUNCTION(errand_book_way) {
   const Id floor = *robot.floor;
   fleet::Request request{*robot.location, {}, call[2].real(), call[5].boolean()};
   if (!call[1].null()) {
-    request.path = call[1].shape().parts.at(0);
+    request.path = line_in(call[1]);
     require(distance(request.path.front(), request.start) <= kFarthestStart,
             "path must begin at the robot's reported pose");
     if (length(request.path) > kLongestPath)

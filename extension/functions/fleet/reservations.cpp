@@ -88,6 +88,12 @@ struct Neighbours {
 
 }  // namespace
 
+Polyline line_in(const pg::Field& geometry) {
+  Shape shape = geometry.shape();
+  require(!shape.empty(), "a way must not be empty");
+  return std::move(shape.parts[0]);
+}
+
 std::vector<Reservation> reservations_on(Id floor, const std::optional<Box>& near) {
   static pg::Query query(
       "SELECT r.robot_id, b.radius, s.precedence, r.held, r.wanted" ERRAND_LIVE_RESERVATIONS
@@ -133,7 +139,7 @@ std::vector<StoredWay> ways_on(Id floor, std::optional<Id> robot) {
 ERRAND_FUNCTION(errand_in_the_way_of) {
   const Id floor = call[1].integer();
   const Neighbours around(call[0].integer(), floor);
-  const Polyline leg = call[2].shape().parts.at(0);
+  const Polyline leg = line_in(call[2]);
   // A robot that is about to arrive by lift does not stand anywhere here yet.
   constexpr Point kFarAway{1e12, 1e12};
   const Point start = robot_with_id(around.own.robot).floor == floor ? leg.front() : kFarAway;

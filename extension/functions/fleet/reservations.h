@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "lib/fleet/way.h"
+#include "pg/value.h"
 
 // What the live robots of a floor hold and have booked, from the tables.
 namespace errand::functions {
@@ -27,5 +28,7 @@ struct StoredWay {
 
 // Of all robots, or of one. A robot that has booked nothing has the line that it holds.
 std::vector<StoredWay> ways_on(world::Id floor, std::optional<world::Id> robot = std::nullopt);
+
+Polyline line_in(const pg::Field& geometry);
 
 }  // namespace errand::functions
