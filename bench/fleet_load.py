@@ -24,8 +24,8 @@ SECONDS_ALONE = 3
 SECONDS_MIXED = 12
 PACED_SHARE = 0.6
 
-ANY = "random(0, 999)"
-DRIVING = "2 * random(0, 499)"
+# Each connection has driving robots of its own, since a real one makes its calls one after another.
+DRIVING = "2 * (:client_id + :connections * random(0, 500 / :connections - 1))"
 IDLE = "2 * random(0, 499) + 1"
 # Its floor, and some room there.
 WHEREABOUTS = r"""
@@ -128,7 +128,7 @@ def warm_up(db: Database, pool: str) -> None:
         db.run("pgbench", "-h", pool, "-n", "-c", BACKENDS, "-t", 1, "-f", script.name)
 
 
-def drive(db: Database, pool: str, calls: list[Call], seconds: int, *options: object) -> Run:
+def drive(db: Database, pool: str, calls: list[Call], seconds: int, connections: int, *options: object) -> Run:
     # Dispatch counts only on robots that were heard lately, which they are not while one call runs alone.
     db.rows("UPDATE errand.robot_session SET seen_at = now() + interval '1 minute'")
     cpu, wal = server_cpu_seconds(db), db.value("SELECT pg_current_wal_insert_lsn()")
@@ -136,6 +136,7 @@ def drive(db: Database, pool: str, calls: list[Call], seconds: int, *options: ob
         for number, call in enumerate(calls):
             Path(folder, f"{number}.sql").write_text(f"\\set n {call.robot}{WHEREABOUTS}{call.sql}\n")
         db.run("pgbench", "-h", pool, "-n", "-M", "extended", "-T", seconds, "--random-seed=1", *options,
+               "-c", connections, "-D", f"connections={connections}",
                "--log", f"--log-prefix={folder}/log",
                *(f"--file={folder}/{number}.sql@{call.rate or 1}" for number, call in enumerate(calls)))
         micros, script = np.loadtxt(next(Path(folder).glob("log.*")), usecols=(2, 3), unpack=True)
@@ -150,7 +151,7 @@ def table_sizes(db: Database) -> dict[str, int]:
 def measure_mix(db: Database, pool: str) -> None:
     heading(f"The mix of {FLEET_RATE:,} calls a second that {ROBOTS:,} robots make")
     before = table_sizes(db)
-    run = drive(db, pool, MIX, SECONDS_MIXED, "-c", BACKENDS)
+    run = drive(db, pool, MIX, SECONDS_MIXED, BACKENDS)
     figure("flat out", str(run))
     fleet_seconds = run.count / FLEET_RATE
     figure("robots that would saturate this machine", f"{ROBOTS * fleet_seconds / run.seconds:,.0f}")
@@ -158,8 +159,8 @@ def measure_mix(db: Database, pool: str) -> None:
     figure(f"WAL for {ROBOTS:,} robots", f"{run.wal_bytes / fleet_seconds / 1e6:.1f} MB/s")
 
     rate = round(min(FLEET_RATE, PACED_SHARE * run.count / run.seconds))
-    paced = drive(db, pool, MIX, SECONDS_MIXED, "-c", ROBOTS, "--rate", rate)
-    figure(f"paced at {rate:,}/s on {ROBOTS:,} connections", str(paced))
+    paced = drive(db, pool, MIX, SECONDS_MIXED, ROBOTS // 2, "--rate", rate)
+    figure(f"paced at {rate:,}/s on {ROBOTS // 2} connections", str(paced))
     for call, latencies in zip(MIX, paced.latencies):
         figure("  " + call.name, percentiles(latencies))
 
@@ -189,7 +190,7 @@ def main() -> None:
         warm_up(db, pool)
         heading(f"{ROBOTS:,} robots on 20 floors: each call alone, flat out")
         for call in CALLS:
-            figure(call.name, str(drive(db, pool, [call], SECONDS_ALONE, "-c", call.connections)))
+            figure(call.name, str(drive(db, pool, [call], SECONDS_ALONE, call.connections)))
         measure_mix(db, pool)
         measure_history(db)
 

@@ -46,7 +46,7 @@ def test_each_kind_of_thing_is_in_its_layer(db):
     assert picture.texts("room-names", "text") == ["Store", "Ward", '病室 "A" \\N']
     assert picture.texts("closed-places") == ["Dock (closed)", "Ward (closed)"]
     assert picture.texts("furniture") == ["Shelf"]
-    assert picture.texts("waypoints") == ["Dock"]
+    assert picture.texts("waypoints") == ["Dock", "Plug"]
     assert picture.texts("keep-out-zones") == ["keep out"]
     assert picture.texts("objects") == ["Book", "Cup", "Pen"]
     assert picture.texts("robots") == ["porter", "walker"]

@@ -95,6 +95,8 @@ def page(browser, view):
 def test_the_page_follows_a_fetch(db, page, view):
     page.wait_for("#task-list button", "2. fetch Book → Wardqueued")
     page.wait_for("#alarm", "All robots are stopped: drill")
+    db.execute("""DELETE FROM errand.device;
+                  INSERT INTO errand.device (name, link_id) SELECT 'Store door', min(id) FROM errand.link""")
     page.wait_for("#device-list button", "Store doorsilent")
     page.wait_for(".pin", "door silent")
     page.wait_for("#wait-list button", "Ward4 s")
