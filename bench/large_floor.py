@@ -38,11 +38,6 @@ def main(db: Database) -> None:
         figure(name, f"{duration(taken)}: {taken / unit:,.0f} x SELECT 1" + (f" (target {target})" if target else ""),
                taken <= target * unit if target else None)
 
-    def first_with_libraries() -> float:
-        with Backend(db.name) as new:
-            new.time("SELECT count(*), ST_Point(0, 0) FROM errand.cache")
-            return new.time(PATH, unasked(1)).median
-
     figure("SELECT 1", duration(unit))
     with Backend(db.name) as backend:
         report("the first path that any backend plans", backend.time(PATH, unasked(WARM_UP)).times[0])
@@ -50,7 +45,6 @@ def main(db: Database) -> None:
     report("warm, median", warm.median, 40)
     report("warm, p99", warm.p99, 150)
     report("first in a new backend", in_new_backends(db.name, PATH, unasked(7)), 700)
-    report("  with PostGIS and errand already loaded", statistics.median(first_with_libraries() for _ in range(7)))
     with ExitStack() as stack:
         backends = [stack.enter_context(Backend(db.name)) for _ in range(BACKENDS)]
         for backend in backends:
