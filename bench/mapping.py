@@ -41,9 +41,9 @@ def whole_log(folder: Path, raw: Log, truth: Log) -> None:
         once = seconds(lambda: db.rows(BUILD_MAP))
         single = build_cpu_seconds(db)
         report_rms("built", db, truth)
-        ratio("build_map against the drive", once, np.ptp(raw.times), 100)
+        ratio("build_map against the drive", once, float(np.ptp(raw.times)), 100)
         command = seconds(lambda: db.run("errand", "map", "build", "--floor", "F", "--reference", "r0"))
-        ratio("errand map build, with rooms, against the drive", command, np.ptp(raw.times), 100)
+        ratio("errand map build, with rooms, against the drive", command, float(np.ptp(raw.times)), 100)
         figure(
             "peak memory of the backend",
             f"{peak_megabytes(db):.0f} MB (target 500)",

@@ -141,7 +141,7 @@ def plot(curves: dict[str, dict[int, tuple[int, int]]]) -> Path:
     parts = []
     for panel, (site, curve) in enumerate(curves.items()):
         left = panel * (width + margin) + margin
-        most_robots, most_done = max(curve), max(map(max, curve.values())) or 1
+        most_robots, most_done = max(curve), max(1, *(done for pair in curve.values() for done in pair))
         parts.append(f'<path d="M{left} {margin}v{height}h{width}" fill="none" stroke="grey"/>'
                      f'<text x="{left}" y="{margin - 10}">{site}: up to {most_done} fetches</text>')
         across = {robots: left + width * robots / most_robots for robots in curve}

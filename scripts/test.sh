@@ -30,7 +30,8 @@ sql() {
 }
 
 system() {
-  [ $# -gt 0 ] || set -- --numprocesses 2 --durations 10 tests
+  # One more than there are cores, since robots that run in real time mostly wait.
+  [ $# -gt 0 ] || set -- --numprocesses 3 --durations 10 tests
   /usr/bin/python3 -m pytest -q -rs "$@"
 }
 
