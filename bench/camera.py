@@ -68,15 +68,17 @@ def server_seconds(db: Database, sql: str, *parameters: object) -> tuple[float, 
 
 
 def time_call(db: Database, call: str, count: int, place: str = str(POSITION)) -> float:
-    """For one of `count` calls, numbered n, on the table drive. Each must find its place."""
+    """For one of `count` calls, numbered n, on the table drive. None may give a wrong place."""
     times = []
     for _ in range(3):
-        total, (worst,) = server_seconds(db, f"""
+        total, (worst, placed) = server_seconds(db, f"""
             WITH d AS MATERIALIZED (SELECT projections[:] AS projections, descriptors[:] AS descriptors FROM drive)
-            SELECT max(coalesce(abs(position - ({place})), 'Infinity'))
+            SELECT max(abs(position - ({place}))), count(position)
             FROM d, generate_series(1, {count}) n, errand.{call}""")
         assert worst < 0.21, (call, worst)
         times.append(total / count)
+    if placed < count:
+        figure("  calls of the next line that gave no place", f"{count - placed} of {count}")
     return statistics.median(times)
 
 

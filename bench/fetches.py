@@ -8,6 +8,6 @@ from support import ROOT
 
 if __name__ == "__main__" and have_shared_data():
     heading("100 seeded fetches on each real map")
-    tests = ROOT / "tests" / "system" / "test_robot_maps.py"
+    tests = ROOT / "tests" / "tasks" / "test_robot_maps.py"
     sys.exit(subprocess.run([sys.executable, "-m", "pytest", "-qs", str(tests), "-k", "seeded"],
                             env=dict(os.environ, ERRAND_FULL_RUN="1")).returncode)
