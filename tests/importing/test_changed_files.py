@@ -192,8 +192,9 @@ def test_a_newer_building_keeps_every_edit(db, building):
         UPDATE errand.link SET one_way = true, speed_limit = 0.3 WHERE lane_graph = 0;
         UPDATE errand.spot SET kind = 'charger', yaw = 1;
         SELECT errand.add_parking('Bay', 'Ground', 'POINT(3 3)')""")
-    # The split has surveyed the doors, and the import gives them their drawn spans again.
-    tables = [f"SELECT to_jsonb(t) - 'span' FROM errand.{table} t ORDER BY t" for table in ("place", "link", "spot")]
+    # The split has surveyed the doors. The import gives them their drawn spans again, and marks the cut as a gap.
+    tables = [f"SELECT to_jsonb(t) - 'span' - 'is_gap' FROM errand.{table} t ORDER BY t"
+              for table in ("place", "link", "spot")]
     before = [db.rows(table) for table in tables]
     assert building().stderr == ""
     assert [db.rows(table) for table in tables] == before
