@@ -26,8 +26,9 @@ def test_every_command_has_help_with_an_example_that_parses(db, tmp_path):
     for words, shown in commands.items():
         example = shlex.split(shown.split("Example:\n")[1].splitlines()[0].split(" > ")[0])
         assert example[:len(words) + 1] == ["errand", *words]
-        if "--db" in example:
-            del example[example.index("--db"):example.index("--db") + 2]
+        if words == ("serve",):
+            # It needs no database until someone logs in.
+            example = [*example[:example.index("--db")], "--tls-cert", "absent", "--tls-key", "absent"]
         # Without its files or a database it fails, but not as a wrong call.
         db.run(*example, "--db", "no_such_database", status=1, cwd=tmp_path)
 
