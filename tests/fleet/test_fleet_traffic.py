@@ -13,8 +13,7 @@ def finish_unharmed(db, clients, label):
     wait_for_all_tasks(db)
     collisions = clients.stop()
     states = outcome_counts(db)
-    gave_way = db.value("SELECT count(*) FROM errand.task_event WHERE event = 'gave way'")
-    print(f"\n{label}: {states}, {collisions} collisions, gave way {gave_way} times")
+    print(f"\n{label}: {states}, {collisions} collisions")
     assert list(states) == ["done"] and collisions == 0
 
 
