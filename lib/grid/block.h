@@ -51,9 +51,6 @@ class Block {
   Cell gate(int index) const { return {words_[kHeader + 2 * index], words_[kHeader + 2 * index + 1]}; }
   // The gate count if there is no gate there.
   int index_of(Cell offset) const;
-  std::span<const Word> words() const {
-    return {words_, static_cast<size_t>(kHeader + gate_count() * (gate_count() + 3) / 2)};
-  }
 
   // Calls `visit(other gate, cost)` for each that has a way to this one.
   template <typename Visit>
