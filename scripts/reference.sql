@@ -4,10 +4,15 @@ SET search_path = errand, public;
 CREATE FUNCTION pg_temp.prose(comment text) RETURNS text
 RETURN regexp_replace(comment, '([\\`*<|\[])', '\\\1', 'g');
 
-CREATE FUNCTION pg_temp.code(declaration text) RETURNS text
-RETURN '`' || replace(replace(replace(
-  regexp_replace(declaration, ' DEFAULT (''[^'']*''|NULL)::[a-z \[\]]+', ' DEFAULT \1', 'g'),
-  'double precision', 'float8'), 'timestamp with time zone', 'timestamptz'), ' DEFAULT ', ' => ') || '`';
+CREATE FUNCTION pg_temp.code(declaration text) RETURNS text LANGUAGE plpgsql AS $$
+BEGIN
+  declaration := replace(replace(declaration, 'double precision', 'float8'), 'timestamp with time zone', 'timestamptz');
+  declaration := regexp_replace(declaration, ' DEFAULT (''[^'']*''|NULL)::[a-z0-9 \[\]]+', ' DEFAULT \1', 'g');
+  -- The page's introduction explains these: text is the usual type, and brackets mark a default of NULL.
+  declaration := regexp_replace(declaration, '(?<=[a-z_"]) text(?=$|[,) ])', '', 'g');
+  declaration := regexp_replace(declaration, '(?<=\(|, )([^,(]+) DEFAULT NULL', '[\1]', 'g');
+  RETURN '`' || replace(declaration, ' DEFAULT ', ' = ') || '`';
+END $$;
 
 CREATE FUNCTION pg_temp.columns(relation oid) RETURNS text
 RETURN (
@@ -18,9 +23,10 @@ RETURN (
 
 CREATE TEMP VIEW entry (part, name, body) AS
 SELECT 1, proname::text COLLATE "C", concat_ws(E'\n',
-  format('%s returns %s.', pg_temp.code(format('%s(%s)', proname, pg_get_function_arguments(oid))), pg_temp.code(pg_get_function_result(oid))),
+  pg_temp.code(format('%s(%s)', proname, pg_get_function_arguments(oid)))
+    || coalesce(' returns ' || pg_temp.code(nullif(nullif(pg_get_function_result(oid), 'void'), 'record')), '') || '.',
   concat_ws(' ', pg_temp.prose(obj_description(oid, 'pg_proc')),
-    (SELECT 'Writes, as ' || string_agg(role, ' or ' ORDER BY role) || '.'
+    (SELECT '*(' || coalesce(string_agg(role, ', ' ORDER BY role) FILTER (WHERE role <> 'operator'), min(role)) || ')*'
      FROM unnest('{device, operator, requester, robot, sensor}'::text[]) AS role
      WHERE provolatile = 'v' AND has_function_privilege('errand_' || role, oid, 'EXECUTE'))))
 FROM pg_proc WHERE pronamespace = 'errand'::regnamespace AND proname NOT LIKE '\_%'
@@ -54,10 +60,10 @@ SELECT concat_ws(E'\n\n',
 `make docs` writes this page from the comments that `\df+`, `\d+` and `\dT+` show in psql.
 
 Everything is in schema `errand`. Units are metres, radians and seconds, and geometry has SRID 0.
-`=> x` gives an argument's default. A function that writes says which [roles](access.md) may call it, and
+An argument or column with no type is `text`. `= x` gives an argument's default, and one in brackets defaults to NULL.
+A function that writes ends with the [roles](operations.md#roles) that may call it; an operator may call them all.
 `errand_reader` may call the others.$$,
-  E'| Subject | Names |\n|---|---|\n' || string_agg(format('| %s | %s |', title, links), E'\n' ORDER BY part),
+  string_agg(format('- [%s](#%s)', title, lower(translate(title, ' ''', '-'))), E'\n' ORDER BY part),
   string_agg(format(E'## %s\n\n%s', title, entries), E'\n\n' ORDER BY part))
-FROM (SELECT s.part, s.title, string_agg(format('[%1$s](#%1$s)', name), ', ' ORDER BY e.part, name) AS links,
-             string_agg(format(E'### %s\n%s', name, body), E'\n\n' ORDER BY e.part, name, body) AS entries
+FROM (SELECT s.part, s.title, string_agg(format(E'### %s\n%s', name, body), E'\n\n' ORDER BY e.part, name, body) AS entries
       FROM entry e, LATERAL (SELECT * FROM subject WHERE e.name ~ pattern ORDER BY tried LIMIT 1) s GROUP BY 1, 2) listed;
