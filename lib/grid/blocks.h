@@ -31,7 +31,6 @@ class Blocks {
   }
   Block view(uint32_t start) const { return Block(&words_[start]); }
   uint32_t make(const Square& square);
-  std::string pattern_of_cells(const Square& square) const;
   void clear();
 
   const CostField& field_;

@@ -1,5 +1,7 @@
 #include "lib/grid/clearance.h"
 
+#include <cstring>
+
 #include "lib/base/large_vector.h"
 
 namespace errand::grid {
@@ -36,9 +38,8 @@ bool all_open(const uint64_t* row, int x0, int x1) {
   return (~row[x1 >> 6] & wanted & (~uint64_t{0} >> (63 - (x1 & 63)))) == 0;
 }
 
-// For each cell of the band, the cells up or down to the nearest closed one.
-std::vector<uint16_t> vertical_gaps(const BitGrid& open, const Rect& band, int reach) {
-  std::vector<uint16_t> gaps = large_vector<uint16_t>(band.size(), UINT16_MAX);
+// For each cell of the band, the cells up or down to the nearest closed one, or `reach` if that is less.
+void find_vertical_gaps(const BitGrid& open, const Rect& band, int reach, std::span<uint16_t> gaps) {
   std::vector<uint16_t> gap(band.width());
   const auto sweep = [&](int from, int to, int step) {
     const bool at_border = from - step < 0 || from - step >= open.height();
@@ -53,12 +54,12 @@ std::vector<uint16_t> vertical_gaps(const BitGrid& open, const Rect& band, int r
       }
       if (y < band.y0 || y >= band.y1) continue;
       uint16_t* row = &gaps[band.index({band.x0, y})];
+      if (step > 0) std::fill_n(row, gap.size(), reach);
       for (size_t i = 0; i < gap.size(); ++i) row[i] = std::min(row[i], gap[i]);
     }
   };
   sweep(std::max(band.y0 - reach, 0), band.y1, 1);
   sweep(std::min(band.y1 + reach, open.height()) - 1, band.y0 - 1, -1);
-  return gaps;
 }
 
 // The lower envelope of parabolas that stand on the borders between columns, in half cells.
@@ -101,6 +102,18 @@ class BorderEnvelope {
   std::vector<Parabola> parabolas_;
   size_t lowest_ = 0;
 };
+
+// The columns at which the gap is not that of the column before, and the row's end.
+void find_changes(std::span<const uint16_t> gaps, std::vector<int>& changes) {
+  constexpr size_t kAtOnce = 8;
+  changes.clear();
+  for (size_t i = 1; i < gaps.size(); ++i) {
+    while (i + kAtOnce < gaps.size() && std::memcmp(&gaps[i - 1], &gaps[i], kAtOnce * sizeof(uint16_t)) == 0)
+      i += kAtOnce;
+    if (gaps[i - 1] != gaps[i]) changes.push_back(static_cast<int>(i));
+  }
+  changes.push_back(static_cast<int>(gaps.size()));
+}
 
 int64_t quadrupled_square(int gap) {
   return gap == 0 ? 0 : int64_t{2 * gap - 1} * (2 * gap - 1);
@@ -158,28 +171,41 @@ double clearance(const BitGrid& open, std::span<const Point> line) {
 }
 
 void distance_transform(const BitGrid& open, const Rect& rect, int reach, const DistanceRowVisitor& visit) {
+  if (rect.empty()) return;
   reach = std::min(reach, kMaxSide) + 1;
-  const int band_rows = std::max(256, 2 * reach);
+  const int band_rows = std::max(128, 2 * reach);
   const Rect around = rect.grown(reach).within(open.rect());
   BorderEnvelope envelope;
   std::vector<int64_t> squares(rect.width());
+  std::vector<int> changes;
+  std::vector<uint16_t> gaps =
+      large_vector<uint16_t>(static_cast<size_t>(around.width()) * std::min(band_rows, rect.height()));
   for (int y0 = rect.y0; y0 < rect.y1; y0 += band_rows) {
     const Rect band{around.x0, y0, around.x1, std::min(y0 + band_rows, rect.y1)};
-    const std::vector<uint16_t> gaps = vertical_gaps(open, band, reach);
+    find_vertical_gaps(open, band, reach, gaps);
     for (int y = band.y0; y < band.y1; ++y) {
       poll_cancel();
       const uint16_t* row = &gaps[band.index({band.x0, y})];
       envelope.clear();
       if (band.x0 == 0) envelope.add(0, 0);
-      for (int i = 1; i < band.width(); ++i) {
-        // Between equal columns, each is nearer to its own closed cell than to the other's.
-        if (row[i - 1] != row[i])
-          envelope.add(2 * (band.x0 + i), quadrupled_square(std::min(row[i - 1], row[i])));
-      }
+      // Between equal columns, each is nearer to its own closed cell than to the other's.
+      find_changes({row, static_cast<size_t>(band.width())}, changes);
+      for (const int i : std::span(changes).first(changes.size() - 1))
+        envelope.add(2 * (band.x0 + i), quadrupled_square(std::min(row[i - 1], row[i])));
       if (band.x1 == open.width()) envelope.add(2 * band.x1, 0);
-      for (int x = rect.x0; x < rect.x1; ++x) {
-        const int gap = row[x - band.x0];
-        squares[x - rect.x0] = gap == 0 ? 0 : std::min(quadrupled_square(gap), envelope.at(2 * x + 1));
+      int from = band.x0;
+      for (const int change : changes) {
+        const int to = band.x0 + change;
+        const int gap = row[from - band.x0];
+        const int first = std::max(from, rect.x0);
+        const int end = std::min(to, rect.x1);
+        if (first < end) std::fill_n(&squares[first - rect.x0], end - first, quadrupled_square(gap));
+        // Only within `gap` of the ends of a run can another column's closed cell be nearer.
+        for (int x = first; x < end && gap > 0; ++x) {
+          if (x >= from + gap) x = std::max(x, to - gap);
+          if (x < end) squares[x - rect.x0] = std::min(squares[x - rect.x0], envelope.at(2 * x + 1));
+        }
+        from = to;
       }
       visit(y, squares);
     }
