@@ -45,6 +45,7 @@ def main(db: Database) -> None:
     report("warm, median", warm.median, 40)
     report("warm, p99", warm.p99, 150)
     report("first in a new backend", in_new_backends(db.name, PATH, unasked(7)), 700)
+    report("  of which loading PostGIS", in_new_backends(db.name, "SELECT ST_X(ST_Point(1, 1))", [()] * 7))
     with ExitStack() as stack:
         backends = [stack.enter_context(Backend(db.name)) for _ in range(BACKENDS)]
         for backend in backends:

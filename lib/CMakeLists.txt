@@ -13,3 +13,6 @@ list(REMOVE_ITEM sources ${connection_sources} ${program_sources})
 add_library(errand_lib STATIC ${sources})
 target_link_libraries(errand_lib PUBLIC fmt::fmt PkgConfig::eigen PRIVATE errand_opencv PkgConfig::highway
                       PkgConfig::icu)
+
+# At -O2, GCC 12 does not vectorise the loops over a row of gaps.
+set_source_files_properties(grid/clearance.cpp PROPERTIES COMPILE_OPTIONS -O3)
