@@ -30,6 +30,16 @@ constexpr double kLiftRestCost = 60;
 constexpr double kClearOfLift = 1.7;
 constexpr double kClearOfDoorway = 0.3;
 
+constexpr double kRoot = std::numbers::sqrt2 / 2;
+// Anticlockwise from east.
+constexpr std::array<Point, 8> kDirections{
+    {{1, 0}, {kRoot, kRoot}, {0, 1}, {-kRoot, kRoot}, {-1, 0}, {-kRoot, -kRoot}, {0, -1}, {kRoot, -kRoot}}};
+
+size_t direction_nearest(Point step) {
+  return std::ranges::max_element(kDirections, {}, [&](Point direction) { return dot(direction, step); }) -
+         kDirections.begin();
+}
+
 double gap_at(const Roadmap::Source& source, Point from, Point to, double at_most) {
   const grid::PathPlanner& planner = source.map->planner();
   const grid::Frame& frame = planner.frame();
@@ -137,9 +147,9 @@ Roadmap::Node Roadmap::node_at(const Source& source, Point point) const {
   const double body = &passable == &planner.open() ? radius_ : 0;
   const double enough = passing_room(source);
   const Point origin = frame.to_grid(point);
+  const Point east = frame.to_grid(point + Point{1, 0}) - origin;
   for (size_t i = 0; i < node.room.size(); ++i) {
-    const double angle = static_cast<double>(i) * std::numbers::pi / 4 - frame.origin.yaw;
-    const Point along = Point{std::cos(angle), std::sin(angle)} * (1 / frame.resolution);
+    const Point along = east * kDirections[i].x + Point{-east.y, east.x} * kDirections[i].y;
     double free = kRayStep;
     while (free < enough + body && passable.open(grid::cell_of(origin + along * free))) free += kRayStep;
     node.room[i] = static_cast<float>(std::max(free - body, 0.0));
@@ -160,9 +170,8 @@ Roadmap::Index Roadmap::lattice_node(const Source& source, int x, int y) {
   constexpr double kShiftWeight = 0.1;
   for (int steps = 1; steps <= kMostShiftSteps && best_score < kWantedGap - kShiftWeight * steps * kShiftStep;
        ++steps) {
-    for (int direction = 0; direction < 8; ++direction) {
-      const double angle = direction * std::numbers::pi / 4;
-      const Point shift = Point{std::cos(angle), std::sin(angle)} * (steps * kShiftStep);
+    for (const Point direction : kDirections) {
+      const Point shift = direction * (steps * kShiftStep);
       const Point tried = origin.to_parent(regular + shift);
       const double score = gap_at(source, tried, tried, kWantedGap) - kShiftWeight * norm(shift);
       if (score > best_score) best = tried;
@@ -214,8 +223,7 @@ float Roadmap::step_cost(const Source& source, const Node& from, const Node& to)
   const std::optional<double> toll = toll_between(source, from.area, to.area);
   if (!toll || source.restrictions.passed_wrongly(std::array{from.at, to.at}) != nullptr) return HUGE_VALF;
   const double closeness = std::clamp(1 - to.gap / kAmpleGap, 0.0, 1.0);
-  const size_t left =
-      static_cast<size_t>(std::lround(bearing(from.at, to.at) / (std::numbers::pi / 4)) + 10) % 8;
+  const size_t left = (direction_nearest(to.at - from.at) + 2) % 8;
   const double enough = passing_room(source);
   const bool could_be_shared = to.room[left] + to.room[(left + 4) % 8] >= enough - kWantedGap;
   const double lacking = could_be_shared ? std::max(0.0, 1 - to.room[left] / enough) : 0;

@@ -61,17 +61,21 @@ class RobotGraph {
   std::unordered_map<Index, std::vector<Edge>> joins_;
 };
 
-// Values by node, for graphs that grow during a search.
+// Values by node, for graphs that grow during a search. Its cost follows the nodes that are used.
 template <typename Value>
 class NodeMap {
  public:
   Value& operator[](size_t index) {
-    if (index >= values_.size()) values_.resize(2 * index + 64);
-    return values_[index];
+    if (index / kPage >= pages_.size()) pages_.resize(index / kPage + 1);
+    std::vector<Value>& page = pages_[index / kPage];
+    if (page.empty()) page.resize(kPage);
+    return page[index % kPage];
   }
 
  private:
-  std::vector<Value> values_;
+  static constexpr size_t kPage = 256;
+
+  std::vector<std::vector<Value>> pages_;
 };
 
 // The least priority first.
