@@ -2,6 +2,7 @@
 #include "pg/server.h"
 
 extern "C" {
+#include <datatype/timestamp.h>
 #include <mb/pg_wchar.h>
 #include <utils/array.h>
 }
@@ -64,6 +65,11 @@ double Field::real() const {
   return type_ == FLOAT8OID ? DatumGetFloat8(datum_) : DatumGetFloat4(datum_);
 }
 
+double Field::seconds() const {
+  expect(type_ == TIMESTAMPTZOID, "a timestamp");
+  return static_cast<double>(DatumGetInt64(datum_)) / USECS_PER_SEC;
+}
+
 std::string Field::text() const {
   expect(type_ == TEXTOID || type_ == VARCHAROID, "text");
   const Bytes raw = detoasted(datum_);
@@ -80,7 +86,7 @@ Bytes Field::bytes() const {
 }
 
 // The type's own send function gives WKB, wherever PostGIS is installed and whatever it stores.
-Bytes Field::geometry_bytes() const {
+Bytes Field::wkb() const {
   if (type_ == BYTEAOID) return bytes();
   expect(type_ >= FirstNormalObjectId, "a geometry");
   static FmgrInfo send;
@@ -99,15 +105,15 @@ Bytes Field::geometry_bytes() const {
 }
 
 Point Field::point() const {
-  return point_from_wkb(geometry_bytes());
+  return point_from_wkb(wkb());
 }
 
 Shape Field::shape() const {
-  return shape_from_wkb(geometry_bytes());
+  return shape_from_wkb(wkb());
 }
 
 std::vector<Shape> Field::shapes() const {
-  return null_ ? std::vector<Shape>() : shapes_from_wkb(geometry_bytes());
+  return null_ ? std::vector<Shape>() : shapes_from_wkb(wkb());
 }
 
 std::vector<Field> Field::elements() const {

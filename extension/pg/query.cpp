@@ -30,7 +30,12 @@ void Row::operator++() {
 
 // While an error unwinds, SPI may be in mid-statement; the abort frees the table then.
 Rows::~Rows() {
-  if (std::uncaught_exceptions() == 0) SPI_freetuptable(table_);
+  if (std::uncaught_exceptions() > 0) return;
+  if (owner_ == Owner::spi) {
+    SPI_freetuptable(table_);
+  } else {
+    MemoryContextDelete(table_->tuptabcxt);
+  }
 }
 
 Row Rows::operator[](size_t index) const {

@@ -32,7 +32,10 @@ class Row {
 // A query's result. It must not outlive the SQL function's call.
 class Rows {
  public:
-  Rows(SPITupleTable* table, size_t count) : table_(table), count_(count) {}
+  enum class Owner { spi, lookup };
+
+  Rows(SPITupleTable* table, size_t count, Owner owner = Owner::spi)
+      : table_(table), count_(count), owner_(owner) {}
   Rows(const Rows&) = delete;
   Rows& operator=(const Rows&) = delete;
   ~Rows();
@@ -47,6 +50,7 @@ class Rows {
  private:
   SPITupleTable* table_;
   size_t count_;
+  Owner owner_;
 };
 
 // A statement with a saved plan: declare it `static`. It runs under the caller's search_path and

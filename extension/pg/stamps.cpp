@@ -16,6 +16,7 @@ extern "C" {
 #include <access/heapam.h>
 #include <catalog/indexing.h>
 #include <commands/trigger.h>
+#include <common/hashfn.h>
 #include <utils/acl.h>
 #include <utils/datum.h>
 }
@@ -222,6 +223,14 @@ Revision revision(std::string_view scope, int64_t key) {
 
 Revision revision_but_for_closed_links() {
   return revision(kPlacesScope, kButForClosedLinks);
+}
+
+Revision revision_of_statement() {
+  if (!ActiveSnapshotSet()) return {0, false};
+  const SnapshotData& snapshot = *GetActiveSnapshot();
+  const std::array<uint64_t, 4> state{static_cast<uint64_t>(GetCurrentStatementStartTimestamp()),
+                                      snapshot.xmax, snapshot.curcid, GetUserId()};
+  return {hash_bytes_extended(reinterpret_cast<const unsigned char*>(state.data()), sizeof state, 0), true};
 }
 
 void follow_transactions() {

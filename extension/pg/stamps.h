@@ -25,6 +25,9 @@ Revision revision(std::string_view scope, int64_t key = 0);
 // That of the scope "places", as if no link were ever closed or opened.
 Revision revision_but_for_closed_links();
 
+// For rows that no stamp watches: it lasts as long as the calling statement and its snapshot.
+Revision revision_of_statement();
+
 void follow_transactions();
 
 }  // namespace errand::pg

@@ -25,8 +25,12 @@ class Field {
   int64_t integer() const;
   double real() const;
   std::string text() const;
+  // Of a timestamp, since 2000.
+  double seconds() const;
   // Valid as long as the call or the rows that it came from.
   Bytes bytes() const;
+  // A geometry as it was given, to be passed on as a query parameter.
+  Bytes wkb() const;
   Point point() const;
   Shape shape() const;
   // Each member of a collection by itself. None for NULL.
@@ -51,7 +55,6 @@ class Field {
 
  private:
   void expect(bool fits, const char* wanted) const;
-  Bytes geometry_bytes() const;
 
   uintptr_t datum_;
   unsigned type_;

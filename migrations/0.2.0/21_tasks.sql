@@ -27,8 +27,10 @@ ALTER TABLE task
   -- About where it begins. It only chooses the robots and tasks that are worth planning for.
   ADD first_floor_id bigint,
   ADD first_location geometry(Point, 0),
-  -- As planned when it was assigned: all of it, and on from its end to a charger.
+  -- As planned when it was assigned: all of it, the part after its first stop unless a client plans it as a whole, and on
+  -- from its end to a charger.
   ADD metres float8,
+  ADD metres_onward float8,
   ADD metres_to_charger float8;
 ALTER TABLE task_event ADD actor text;
 CREATE INDEX task_loads ON task (robot_id) WHERE state = 'queued' AND stage <> 'start';

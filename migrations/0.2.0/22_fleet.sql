@@ -3,6 +3,7 @@ ALTER TABLE robot
   ADD paused boolean NOT NULL DEFAULT false;
 COMMENT ON COLUMN robot.compartments IS 'How many deliveries it can have on board.';
 COMMENT ON COLUMN robot.paused IS 'It gives its task back, clears doors and lifts, and stands.';
+CREATE INDEX robot_radius ON robot (radius);
 
 ALTER TABLE robot_session
   ADD unavailable text,
@@ -13,12 +14,17 @@ ALTER TABLE robot_session
   ADD sample_battery float8,
   ADD sample_since timestamptz,
   ADD sample_metres float8 NOT NULL DEFAULT 0,
-  -- What is left of this task.
+  -- What is left of this task's trip, how much of that lies beyond the booked goal, and when it last got on.
   ADD task_id bigint,
   ADD metres_left float8 NOT NULL DEFAULT 0,
-  -- Its recent work, traffic included, with older work fading.
+  ADD metres_beyond float8,
+  ADD moved_at timestamptz,
+  -- Its recent work, with older work fading: traffic included, driving alone, and one pick.
   ADD paced_metres float8 NOT NULL DEFAULT 0,
   ADD paced_seconds float8 NOT NULL DEFAULT 0,
+  ADD cruised_metres float8 NOT NULL DEFAULT 0,
+  ADD cruised_seconds float8 NOT NULL DEFAULT 0,
+  ADD handling_seconds float8,
   ADD awaited_lift_id bigint,
   ADD awaited_since timestamptz;
 
@@ -116,4 +122,4 @@ COMMENT ON COLUMN link.is_gap IS 'It is a mere gap in a wall, so no driver is as
 
 CALL _append_arguments('heartbeat(text, bigint, bigint, bigint, bigint, geometry, float8, geometry, geometry, bigint)',
                        'battery float8 DEFAULT NULL, unavailable text DEFAULT NULL');
-DROP FUNCTION IF EXISTS _renew, _neighbours, _traffic_gap;
+DROP FUNCTION IF EXISTS _renew, _join_driven_path, _neighbours, _traffic_gap;

@@ -17,19 +17,15 @@ SELECT id, lift_id, link_id,
 FROM device WHERE out_of_service IS NOT NULL OR NOT _is_live(seen_at IS NULL, seen_at, lease);
 COMMENT ON VIEW _unserved IS 'The doors and lifts that robots cannot use now, for want of a working controller.';
 
--- What every heartbeat or task calls is in PL/pgSQL, which keeps its plans. A function in SQL is planned for each call.
 CREATE OR REPLACE FUNCTION _world_revision() RETURNS bigint
-LANGUAGE plpgsql STABLE PARALLEL SAFE SET search_path FROM CURRENT AS $$
-BEGIN
-  RETURN (SELECT coalesce(bit_xor(stamp), 0) FROM revision WHERE scope IN ('places', 'grid'))
-         # (SELECT coalesce(bit_xor(hashint8extended(id, 0)), 0) FROM _unserved);
-END $$;
+AS 'MODULE_PATHNAME', 'errand_world_revision' LANGUAGE c STABLE PARALLEL SAFE;
 COMMENT ON FUNCTION _world_revision IS 'A number that changes whenever a place, link, bar, zone or grid does, or a device''s service.';
 
 CREATE OR REPLACE FUNCTION _has_only_tags(robot_id bigint) RETURNS boolean
 AS 'MODULE_PATHNAME', 'errand_has_only_tags' LANGUAGE c STABLE STRICT PARALLEL SAFE;
 COMMENT ON FUNCTION _has_only_tags IS 'Whether a robot has tags under it and no grid to go by.';
 
+-- What every task calls is in PL/pgSQL, which keeps its plans. A function in SQL is planned for each call.
 CREATE OR REPLACE FUNCTION _mode_of(robot_id bigint) RETURNS text
 LANGUAGE plpgsql STABLE STRICT PARALLEL SAFE SET search_path FROM CURRENT AS $$
 BEGIN
@@ -110,15 +106,7 @@ COMMENT ON FUNCTION _locked_session IS
   'A session as it is, for a caller that goes on to renew it. One that had run out loses its task and reservations.';
 
 CREATE OR REPLACE FUNCTION _live_robot(robot text, session bigint) RETURNS bigint
-LANGUAGE plpgsql STABLE SET search_path FROM CURRENT AS $$
-DECLARE
-  me bigint := _callers_robot(robot);
-BEGIN
-  IF NOT EXISTS (SELECT FROM _live_sessions s WHERE s.robot_id = me AND s.number = session) THEN
-    RAISE SQLSTATE 'ER001' USING MESSAGE = format('the lease of robot "%s" has run out', robot);
-  END IF;
-  RETURN me;
-END $$;
+AS 'MODULE_PATHNAME', 'errand_live_robot' LANGUAGE c STABLE STRICT;
 COMMENT ON FUNCTION _live_robot IS 'The id of a robot whose lease holds. Any other is refused.';
 
 CREATE OR REPLACE FUNCTION open_session(robot text, lease_seconds float8 DEFAULT 30, mode text DEFAULT 'map',
@@ -160,13 +148,7 @@ COMMENT ON FUNCTION close_session IS
   'For a robot''s client: ends its lease and gives its task back to the queue, with the fault as the reason.';
 
 CREATE OR REPLACE FUNCTION _store_pose(me bigint, on_floor bigint, at geometry, heading float8) RETURNS void
-LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
-BEGIN
-  INSERT INTO robot_pose (robot_id, floor_id, location, yaw, seen_at)
-  VALUES (me, on_floor, at, heading, clock_timestamp())
-  ON CONFLICT (robot_id) DO UPDATE
-  SET floor_id = excluded.floor_id, location = excluded.location, yaw = excluded.yaw, seen_at = excluded.seen_at;
-END $$;
+AS 'MODULE_PATHNAME', 'errand_store_pose' LANGUAGE c STRICT SET search_path FROM CURRENT;
 COMMENT ON FUNCTION _store_pose IS 'Writes a row of robot_pose.';
 
 CREATE OR REPLACE FUNCTION report_pose(robot text, floor text, location geometry, yaw float8 DEFAULT 0) RETURNS void

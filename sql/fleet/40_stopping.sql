@@ -1,11 +1,7 @@
 -- Pausing one robot, or all for an alarm. A robot learns of it at its next heartbeat.
 
 CREATE OR REPLACE FUNCTION _why_stopped(robot_id bigint) RETURNS text
-LANGUAGE plpgsql STABLE PARALLEL SAFE SET search_path FROM CURRENT AS $$
-BEGIN
-  RETURN coalesce((SELECT 'the site is stopped: ' || reason FROM alarm LIMIT 1),
-                  (SELECT name || ' is paused' FROM robot WHERE id = robot_id AND paused));
-END $$;
+AS 'MODULE_PATHNAME', 'errand_why_stopped' LANGUAGE c STABLE STRICT PARALLEL SAFE;
 COMMENT ON FUNCTION _why_stopped IS 'Why a robot must stand, or NULL if it may work.';
 
 CREATE OR REPLACE FUNCTION set_paused(robot text, paused boolean) RETURNS void

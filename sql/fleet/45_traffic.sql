@@ -5,20 +5,8 @@ CREATE OR REPLACE FUNCTION _in_the_way_of(me bigint, on_floor bigint, leg geomet
 AS 'MODULE_PATHNAME', 'errand_in_the_way_of' LANGUAGE c STABLE STRICT SET search_path FROM CURRENT;
 COMMENT ON FUNCTION _in_the_way_of IS 'The robots that keep a leg from being granted.';
 
-CREATE OR REPLACE FUNCTION _is_asked_for_room(me bigint, on_floor bigint) RETURNS boolean
-AS 'MODULE_PATHNAME', 'errand_is_asked_for_room' LANGUAGE c STABLE STRICT SET search_path FROM CURRENT;
-COMMENT ON FUNCTION _is_asked_for_room IS 'Whether a robot stands on a line that one with precedence is waiting for.';
-
 CREATE OR REPLACE FUNCTION _lock_traffic(place_id bigint) RETURNS void
-LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
-BEGIN
-  -- An older snapshot would miss the reservation that was made while this call waited for the lock.
-  IF current_setting('transaction_isolation') <> 'read committed' THEN
-    RAISE object_not_in_prerequisite_state USING MESSAGE = 'reservations need READ COMMITTED isolation',
-      HINT = 'Set default_transaction_isolation for the robots'' logins with ALTER ROLE.';
-  END IF;
-  PERFORM pg_advisory_xact_lock('reservation'::regclass::oid::integer, hashint8(place_id));
-END $$;
+AS 'MODULE_PATHNAME', 'errand_lock_traffic' LANGUAGE c STRICT;
 COMMENT ON FUNCTION _lock_traffic IS 'Makes the robots of one floor, or at one lift, take turns until the transaction ends.';
 
 CREATE OR REPLACE FUNCTION _set_precedence(me bigint, value bigint) RETURNS void

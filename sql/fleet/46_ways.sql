@@ -5,11 +5,6 @@ CREATE OR REPLACE FUNCTION _book_way(me bigint, path geometry, stay float8, spee
 AS 'MODULE_PATHNAME', 'errand_book_way' LANGUAGE c;
 COMMENT ON FUNCTION _book_way IS 'book_way, with the floor locked. metres is how far the goal is.';
 
-CREATE OR REPLACE FUNCTION _follow_way(me bigint, on_floor bigint, reached integer, known bigint, delay float8,
-  OUT edition bigint, OUT path geometry, OUT passed integer, OUT released integer, OUT goal integer, OUT waits_for bigint[])
-AS 'MODULE_PATHNAME', 'errand_follow_way' LANGUAGE c;
-COMMENT ON FUNCTION _follow_way IS 'follow_way, with the floor locked.';
-
 CREATE OR REPLACE FUNCTION book_way(robot text, session bigint, path geometry DEFAULT NULL, stay float8 DEFAULT 0,
   speed float8 DEFAULT 0.8, avoid geometry DEFAULT NULL, clear boolean DEFAULT false, beyond float8 DEFAULT 0) RETURNS bigint[]
 LANGUAGE plpgsql SECURITY DEFINER SET search_path FROM CURRENT AS $$
@@ -35,7 +30,8 @@ BEGIN
     RETURN '{}'::bigint[];
   END IF;
   booked := _book_way(mine.robot_id, path, stay, speed, avoid, clear);
-  UPDATE robot_session SET metres_left = booked.metres + beyond WHERE robot_id = mine.robot_id AND booked.metres IS NOT NULL;
+  UPDATE robot_session SET metres_left = booked.metres + beyond, metres_beyond = beyond, moved_at = clock_timestamp()
+  WHERE robot_id = mine.robot_id AND booked.metres IS NOT NULL;
   RETURN booked.blockers;
 END $$;
 COMMENT ON FUNCTION book_way IS
@@ -47,17 +43,7 @@ COMMENT ON FUNCTION book_way IS
 
 CREATE OR REPLACE FUNCTION follow_way(robot text, session bigint, reached integer DEFAULT 0, known bigint DEFAULT NULL,
   delay float8 DEFAULT 0, OUT edition bigint, OUT path geometry, OUT passed integer, OUT released integer, OUT goal integer, OUT waits_for bigint[])
-LANGUAGE plpgsql SECURITY DEFINER SET search_path FROM CURRENT AS $$
-DECLARE
-  me bigint;
-  on_floor bigint;
-BEGIN
-  IF num_nulls(robot, session, reached, delay) > 0 THEN RETURN; END IF;
-  me := _live_robot(robot, session);
-  SELECT floor_id INTO on_floor FROM robot_pose WHERE robot_id = me;
-  PERFORM _lock_traffic(on_floor);
-  SELECT * INTO edition, path, passed, released, goal, waits_for FROM _follow_way(me, on_floor, reached, known, delay);
-END $$;
+AS 'MODULE_PATHNAME', 'errand_follow_way' LANGUAGE c SECURITY DEFINER SET search_path FROM CURRENT;
 COMMENT ON FUNCTION follow_way IS
   'For a robot''s client: reports the last point of its way that it has passed, counted from 0, and for how many seconds it has '
   'been held up by itself. Returns that point (after a booking, the one that it stands on), how many points it may drive, '

@@ -125,14 +125,14 @@ $$;
 COMMENT ON FUNCTION _place_of_reading IS 'Where an object lies whose tag was located to within some metres: where it was, on the furniture there, or in the room.';
 
 CREATE OR REPLACE FUNCTION _footprint_around(place_id bigint) RETURNS geometry
-LANGUAGE sql STABLE STRICT PARALLEL SAFE SET search_path FROM CURRENT AS $$
-  WITH RECURSIVE above AS (
-    SELECT id, parent_id, footprint FROM place WHERE id = place_id
-    UNION
-    SELECT p.id, p.parent_id, p.footprint FROM above a JOIN place p ON p.id = a.parent_id WHERE a.footprint IS NULL
-  )
-  SELECT _to_floor(id, footprint) FROM above WHERE footprint IS NOT NULL
-$$;
+LANGUAGE plpgsql STABLE STRICT PARALLEL SAFE SET search_path FROM CURRENT AS $$
+BEGIN
+  RETURN (WITH RECURSIVE above AS (
+            SELECT id, parent_id, footprint FROM place WHERE id = place_id
+            UNION
+            SELECT p.id, p.parent_id, p.footprint FROM above a JOIN place p ON p.id = a.parent_id WHERE a.footprint IS NULL)
+          SELECT _to_floor(id, footprint) FROM above WHERE footprint IS NOT NULL);
+END $$;
 COMMENT ON FUNCTION _footprint_around IS 'The footprint of a place or else of what holds it, in floor coordinates.';
 
 CREATE OR REPLACE FUNCTION _middle_of(place_id bigint) RETURNS geometry

@@ -38,10 +38,11 @@ COMMENT ON FUNCTION _add_task IS 'Queues a task of any kind, or finds the one th
 CREATE OR REPLACE FUNCTION request_fetch(object text, deliver_to text, robot text DEFAULT NULL,
                                          priority integer DEFAULT 0, key text DEFAULT NULL,
                                          due timestamptz DEFAULT NULL, not_before timestamptz DEFAULT NULL) RETURNS bigint
-LANGUAGE sql SECURITY DEFINER SET search_path FROM CURRENT AS $$
-  SELECT _add_task('fetch', object, _place_id(deliver_to), robot, priority, key, due, not_before)
-  WHERE object IS NOT NULL AND deliver_to IS NOT NULL
-$$;
+LANGUAGE plpgsql SECURITY DEFINER SET search_path FROM CURRENT AS $$
+BEGIN
+  IF object IS NULL OR deliver_to IS NULL THEN RETURN NULL; END IF;
+  RETURN _add_task('fetch', object, _place_id(deliver_to), robot, priority, key, due, not_before);
+END $$;
 COMMENT ON FUNCTION request_fetch IS
   'Asks for an object, by name or tag, to be brought to a place, and returns the task''s id. Higher priorities go first. '
   'A request repeated with the same key returns the first one''s id. A task with due may be taken out of turn '

@@ -45,7 +45,7 @@ CREATE OR REPLACE FUNCTION _give(task_id bigint, winner bigint, offer quote) RET
 LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 BEGIN
   UPDATE task SET state = 'running', robot_id = winner, object_id = offer.object_id, token = token + 1, reason = NULL,
-                  metres = offer.cost, metres_to_charger = offer.to_charger
+                  metres = offer.cost, metres_onward = CASE WHEN kind <> 'fetch' THEN offer.cost - offer.approach END, metres_to_charger = offer.to_charger
   WHERE id = (SELECT id FROM task WHERE id = task_id AND state = 'queued' FOR NO KEY UPDATE SKIP LOCKED)
     AND NOT EXISTS (SELECT FROM task t WHERE t.object_id = offer.object_id AND t.state IN ('queued', 'running') AND t.id <> task_id);
   RETURN FOUND;

@@ -64,7 +64,8 @@ BEGIN
           WHERE state = 'running' AND NOT EXISTS (SELECT FROM _live_sessions s WHERE s.robot_id = t.robot_id)
           FOR NO KEY UPDATE SKIP LOCKED) t;
   END IF;
-  IF NOT EXISTS (SELECT FROM task WHERE state = 'queued') OR EXISTS (SELECT FROM alarm) THEN RETURN; END IF;
+  IF NOT EXISTS (SELECT FROM task WHERE state = 'queued' AND (not_before > statement_timestamp()) IS NOT TRUE) THEN RETURN; END IF;
+  IF EXISTS (SELECT FROM alarm) THEN RETURN; END IF;
   revision := _world_revision();
 
   -- An idle client asks for work every two seconds, so one that is silent for longer is not to be counted on.
@@ -108,24 +109,32 @@ RETURNS TABLE (id bigint, token bigint, kind text, stage text, object_id bigint,
                details jsonb)
 LANGUAGE plpgsql STRICT SECURITY DEFINER SET search_path FROM CURRENT AS $$
 DECLARE
-  mine robot_session := _locked_session(robot, session);
-  -- When a fleet starts, the first client to connect must not take what is nearer to the others.
-  others_may_be_starting boolean := mine.opened_at > clock_timestamp() - interval '0.5 s'
-    AND EXISTS (SELECT FROM robot r WHERE r.id <> mine.robot_id AND NOT EXISTS (SELECT FROM _live_sessions l WHERE l.robot_id = r.id));
+  me CONSTANT bigint := _callers_robot(robot);
+  mine robot_session;
   held task;
+  may_dispatch boolean := true;
 BEGIN
-  UPDATE robot_session SET seen_at = clock_timestamp() WHERE robot_id = mine.robot_id;
-  SELECT * INTO held FROM task t WHERE t.robot_id = mine.robot_id AND t.state = 'running';
-  IF NOT FOUND AND NOT others_may_be_starting AND pg_try_advisory_xact_lock('task'::regclass::oid::integer, 0) THEN
+  -- A heartbeat in the same statement has renewed the lease already.
+  SELECT * INTO mine FROM robot_session s WHERE s.robot_id = me AND s.number = session AND NOT s.closed AND s.seen_at >= statement_timestamp();
+  IF NOT FOUND THEN
+    mine := _locked_session(robot, session);
+    UPDATE robot_session SET seen_at = clock_timestamp() WHERE robot_id = me;
+  END IF;
+  -- When a fleet starts, the first client to connect must not take what is nearer to the others.
+  IF mine.opened_at > clock_timestamp() - interval '0.5 s' THEN
+    may_dispatch := NOT EXISTS (SELECT FROM robot r WHERE r.id <> me AND NOT EXISTS (SELECT FROM _live_sessions l WHERE l.robot_id = r.id));
+  END IF;
+  SELECT * INTO held FROM task t WHERE t.robot_id = me AND t.state = 'running';
+  IF NOT FOUND AND may_dispatch AND pg_try_advisory_xact_lock('task'::regclass::oid::integer, 0) THEN
     PERFORM _dispatch();
     IF clock_timestamp() > statement_timestamp() + interval '10 ms' THEN
-      UPDATE robot_session SET seen_at = clock_timestamp() WHERE robot_id = mine.robot_id;
+      UPDATE robot_session SET seen_at = clock_timestamp() WHERE robot_id = me;
     END IF;
-    SELECT * INTO held FROM task t WHERE t.robot_id = mine.robot_id AND t.state = 'running';
+    SELECT * INTO held FROM task t WHERE t.robot_id = me AND t.state = 'running';
   END IF;
   IF held.id IS NULL THEN RETURN; END IF;
-  UPDATE robot_session s SET task_id = held.id, metres_left = coalesce(held.metres, 0)
-  WHERE s.robot_id = mine.robot_id AND s.task_id IS DISTINCT FROM held.id;
+  UPDATE robot_session s SET task_id = held.id, metres_left = coalesce(held.metres, 0) - coalesce(held.metres_onward, 0), metres_beyond = NULL
+  WHERE s.robot_id = me AND s.task_id IS DISTINCT FROM held.id;
   RETURN QUERY SELECT held.id, held.token, held.kind, held.stage, held.object_id, held.place_id, held.progress, held.details;
 END $$;
 COMMENT ON FUNCTION claim_task IS

@@ -94,7 +94,7 @@ BEGIN
     RAISE object_not_in_prerequisite_state USING MESSAGE = format('task %s is not a fetch', task);
   END IF;
   PERFORM _require_presence(held, o.place_id, _to_floor(o.place_id, o.location)) FROM object o WHERE o.id = held.object_id;
-  UPDATE task SET stage = 'picking' WHERE id = held.id AND stage = 'start';
+  UPDATE task SET stage = 'picking', waiting_since = clock_timestamp() WHERE id = held.id AND stage = 'start';
 END $$;
 COMMENT ON FUNCTION begin_pick IS
   'For a robot''s client, before the gripper moves: ties the task to this robot, since the object may be on board from now on.';
@@ -102,6 +102,8 @@ COMMENT ON FUNCTION begin_pick IS
 CREATE OR REPLACE FUNCTION record_pick(robot text, task bigint, token bigint, picked boolean DEFAULT true) RETURNS void
 LANGUAGE plpgsql STRICT SECURITY DEFINER SET search_path FROM CURRENT AS $$
 DECLARE
+  -- Of the latest pick in the time that the next is expected to take.
+  newest_share CONSTANT float8 := 0.3;
   -- A cancellation does not undo what the gripper has done.
   held task := _held_task(robot, task, token, '{cancelled}');
 BEGIN
@@ -112,6 +114,8 @@ BEGIN
   PERFORM _require_presence(held, o.place_id, _to_floor(o.place_id, o.location)) FROM object o WHERE o.id = held.object_id AND picked;
   UPDATE task SET stage = CASE WHEN picked THEN 'carrying' ELSE 'start' END WHERE id = held.id;
   IF NOT picked THEN RETURN; END IF;
+  UPDATE robot_session s SET handling_seconds = coalesce(s.handling_seconds + newest_share * (took - s.handling_seconds), took)
+  FROM date_part('epoch', clock_timestamp() - held.waiting_since) took WHERE s.robot_id = held.robot_id AND took >= 0;
   INSERT INTO task_event (task_id, event, robot, detail)
   SELECT held.id, 'picked', robot, p.name FROM object o LEFT JOIN place p ON p.id = o.place_id WHERE o.id = held.object_id;
   UPDATE object SET robot_id = held.robot_id, place_id = NULL, location = NULL, missing = false WHERE id = held.object_id;

@@ -1,14 +1,16 @@
 -- What happens whenever a task changes state, and the views that follow tasks.
 
-CREATE OR REPLACE FUNCTION _join_driven_path(ended bigint) RETURNS void
+CREATE OR REPLACE FUNCTION _thin_paths(ended bigint) RETURNS void
 LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+DECLARE
+  tolerance CONSTANT float8 := 0.1;
 BEGIN
-  WITH piece AS (DELETE FROM task_path WHERE task_id = ended AND kind = 'driven' RETURNING *)
+  WITH piece AS (DELETE FROM task_path WHERE task_id = ended RETURNING *)
   INSERT INTO task_path (task_id, kind, floor_id, geom)
-  SELECT ended, 'driven', floor_id, (ST_Dump(ST_Simplify(ST_LineMerge(ST_Collect(geom ORDER BY id)), 0.05, true))).geom
-  FROM piece GROUP BY floor_id;
+  SELECT ended, kind, floor_id, (ST_Dump(ST_Simplify(ST_LineMerge(ST_Collect(geom ORDER BY id)), tolerance, true))).geom
+  FROM piece GROUP BY kind, floor_id ORDER BY min(id);
 END $$;
-COMMENT ON FUNCTION _join_driven_path IS 'Joins the pieces that heartbeats stored into one line that is true to 5 cm, and takes a tenth of the room.';
+COMMENT ON FUNCTION _thin_paths IS 'Joins the pieces of a task''s paths into lines that are true to 10 cm, and take a tenth of the room.';
 
 -- In a trigger, so that a plain UPDATE keeps the same rules and leaves the same history.
 CREATE OR REPLACE FUNCTION _on_task_state() RETURNS trigger
@@ -22,7 +24,7 @@ BEGIN
   END IF;
   IF NEW.state NOT IN ('queued', 'running') THEN
     NEW.ended_at := clock_timestamp();
-    PERFORM _join_driven_path(NEW.id);
+    PERFORM _thin_paths(NEW.id);
   ELSIF NEW.state = 'running' THEN
     NEW.started_at := coalesce(OLD.started_at, clock_timestamp());
     UPDATE spot SET robot_id = NULL WHERE robot_id = its_robot;
@@ -68,20 +70,6 @@ CREATE OR REPLACE TRIGGER publish_request AFTER INSERT ON task
 FOR EACH ROW WHEN (NEW.state = 'queued') EXECUTE FUNCTION _publish_task();
 CREATE OR REPLACE TRIGGER publish_change AFTER UPDATE OF state, stage ON task
 FOR EACH ROW WHEN (OLD.state <> NEW.state OR OLD.stage <> NEW.stage) EXECUTE FUNCTION _publish_task();
-
-CREATE OR REPLACE FUNCTION _eta(task task, session _live_sessions) RETURNS timestamptz
-LANGUAGE plpgsql STABLE STRICT SET search_path FROM CURRENT AS $$
-DECLARE
-  metres float8 := CASE WHEN session.task_id = task.id THEN session.metres_left
-                        ELSE coalesce(task.metres, 0) + CASE task.state WHEN 'queued' THEN session.metres_left ELSE 0 END END;
-  waits integer := CASE WHEN task.kind <> 'delivery' THEN 0 WHEN task.stage IN ('carrying', 'awaiting unload') THEN 1 ELSE 2 END;
-  -- People take as long as they have lately, less what has been waited already.
-  usual interval := CASE WHEN waits > 0 THEN _usual_wait() ELSE '0' END;
-BEGIN
-  RETURN statement_timestamp() + make_interval(secs => metres * _pace(session.paced_seconds, session.paced_metres)) + waits * usual
-    - CASE WHEN task.stage LIKE 'awaiting%' THEN least(statement_timestamp() - task.waiting_since, usual) ELSE '0' END;
-END $$;
-COMMENT ON FUNCTION _eta IS 'When a running task is expected to end, at the pace that its robot has kept lately.';
 
 CREATE OR REPLACE VIEW task_status AS
 SELECT t.id,

@@ -27,8 +27,13 @@ AS 'MODULE_PATHNAME', 'errand_place_pose' LANGUAGE c STABLE STRICT PARALLEL SAFE
 COMMENT ON FUNCTION _place_pose IS 'The frame of a place in floor coordinates.';
 
 CREATE OR REPLACE FUNCTION _to_floor(place_id bigint, shape geometry) RETURNS geometry
-LANGUAGE sql STABLE STRICT PARALLEL SAFE
-RETURN (SELECT ST_Affine(shape, cos(yaw), -sin(yaw), sin(yaw), cos(yaw), x, y) FROM _place_pose(place_id));
+LANGUAGE plpgsql STABLE STRICT PARALLEL SAFE SET search_path FROM CURRENT AS $$
+DECLARE
+  pose record := _place_pose(place_id);
+BEGIN
+  RETURN ST_Affine(shape, cos(pose.yaw), -sin(pose.yaw), sin(pose.yaw), cos(pose.yaw), pose.x, pose.y);
+END
+$$;
 COMMENT ON FUNCTION _to_floor IS 'Turns a geometry in the frame of a place into floor coordinates.';
 
 CREATE OR REPLACE FUNCTION _to_place(place_id bigint, shape geometry) RETURNS geometry
@@ -44,24 +49,11 @@ COMMENT ON FUNCTION _to_place IS 'Turns a geometry in floor coordinates into the
 
 -- Unlike current_user, this stays the caller inside a SECURITY DEFINER function.
 CREATE OR REPLACE FUNCTION _caller() RETURNS text
-LANGUAGE sql STABLE PARALLEL SAFE RETURN coalesce(nullif(current_setting('role'), 'none'), session_user);
+AS 'MODULE_PATHNAME', 'errand_caller' LANGUAGE c STABLE PARALLEL RESTRICTED;
 COMMENT ON FUNCTION _caller IS 'The role on whose behalf a function runs.';
 
 CREATE OR REPLACE FUNCTION _callers_robot(name text) RETURNS bigint
-LANGUAGE plpgsql STABLE STRICT SET search_path FROM CURRENT AS $$
-DECLARE
-  caller text := _caller();
-  acting bigint := _robot_id(name);
-BEGIN
-  IF pg_has_role(caller, 'errand_operator', 'USAGE')
-     OR EXISTS (SELECT FROM robot r WHERE r.id = acting AND coalesce(r.login, r.name) = caller) THEN
-    RETURN acting;
-  END IF;
-  RAISE insufficient_privilege USING
-    MESSAGE = format('role "%s" may not act as robot "%s"', caller, name),
-    HINT = 'Log in as the role that errand.robot.login names for this robot.';
-END
-$$;
+AS 'MODULE_PATHNAME', 'errand_callers_robot' LANGUAGE c STABLE STRICT;
 COMMENT ON FUNCTION _callers_robot IS 'The id of a robot, if the caller is its login or an operator.';
 
 -- The first thing that errand-robot 0.1.0 asks. Other private functions that it needs are gone.

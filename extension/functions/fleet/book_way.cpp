@@ -105,6 +105,18 @@ void store_changes_to_other(Id floor, const Way& way, const Way& before, const S
   }
 }
 
+// For each robot of a floor that has a goal.
+struct MetresToGoals {
+  std::map<Id, double> of;
+
+  explicit MetresToGoals(const Schedule& schedule) {
+    for (const Way& way : schedule.ways()) {
+      if (way.goal) of[way.robot] = way.arrivals[*way.goal] * way.speed;
+    }
+  }
+  size_t bytes() const { return of.size() * 64; }
+};
+
 }  // namespace
 
 ERRAND_FUNCTION(errand_book_way) {
@@ -169,6 +181,15 @@ ERRAND_FUNCTION(errand_book_way) {
   }
   if (!booked && blockers.empty()) blockers.push_back(robot.id);
   call.add_row({blockers, metres});
+}
+
+ERRAND_FUNCTION(errand_metres_to_goal) {
+  const world::Robot robot = robot_with_id(call[0].integer());
+  if (!robot.floor) return;
+  const auto metres = pg::cached<MetresToGoals>(
+      {"goals", *robot.floor, ""}, pg::revision_of_statement(),
+      [&](const auto&) { return std::make_shared<MetresToGoals>(schedule_of(ways_on(*robot.floor))); });
+  if (const auto found = metres->of.find(robot.id); found != metres->of.end()) call.result(found->second);
 }
 
 ERRAND_FUNCTION(errand_fleet_plan) {

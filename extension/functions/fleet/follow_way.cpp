@@ -4,9 +4,10 @@
 #include <map>
 
 #include "functions/fleet/reservations.h"
+#include "functions/fleet/sessions.h"
 #include "lib/base/error.h"
 #include "pg/call.h"
-#include "pg/query.h"
+#include "pg/lookup.h"
 
 namespace errand::functions {
 namespace {
@@ -76,11 +77,19 @@ ERRAND_FUNCTION(errand_follow_way) {
   static pg::Query hold(
       "UPDATE errand.reservation SET held = $3, reached = $4, released = $5, delay = $6, waits_for = $7 "
       "WHERE floor_id = $1 AND robot_id = $2 AND (reached, released, delay, waits_for) <> ($4, $5, $6, $7)");
-  if (call.any_null(3)) return;
-  const Id floor = call[1].integer();
-  std::vector<StoredWay> own = ways_on(floor, call[0].integer());
-  if (own.empty() || !own[0].way.is_booked) return;
-  Way& way = own[0].way;
+  static pg::Lookup poses("floor_id", "robot_pose", "robot_pose_pkey", "robot_id = $1");
+  if (call.any_null(3) || call[4].null()) return;
+  const pg::FreshSnapshot snapshot;
+  const Id robot = callers_robot(call[0].text());
+  const pg::Rows pose = poses.read({robot});
+  if (!pose.empty()) lock_traffic(pose[0][0].integer());
+  const pg::FreshSnapshot under_the_lock;
+  require_lease(robot, call[0].text(), call[1].integer());
+  if (pose.empty()) return;
+  const Id floor = pose[0][0].integer();
+  std::optional<StoredWay> own = booked_way(floor, robot);
+  if (!own) return;
+  Way& way = own->way;
   require(call[2].integer() <= way.released, "reached is beyond what has been released");
   require(call[4].real() >= 0, "delay must not be negative");
   way.reached = static_cast<int>(std::max<int64_t>(way.reached, call[2].integer()));
@@ -93,8 +102,8 @@ ERRAND_FUNCTION(errand_follow_way) {
               way.reached, release.point, std::min(std::floor(call[4].real()), kLongestDelay),
               release.waits_for});
   call.add_row(
-      {own[0].edition,
-       call[3].integer_or_none() == own[0].edition ? std::nullopt : std::optional(line_wkb(way.points)),
+      {own->edition,
+       call[3].integer_or_none() == own->edition ? std::nullopt : std::optional(line_wkb(way.points)),
        way.reached, release.point + 1, way.goal, release.waits_for});
 }
 

@@ -4,8 +4,9 @@
 
 #include "functions/world/names.h"
 #include "lib/base/error.h"
+#include "pg/backend.h"
 #include "pg/call.h"
-#include "pg/query.h"
+#include "pg/lookup.h"
 
 namespace errand::functions {
 namespace {
@@ -26,21 +27,25 @@ Polyline points_of(pg::Bytes wkb) {
   return points;
 }
 
-void read_booking(const pg::Row& row, StoredWay& stored) {
+#define ERRAND_BOOKING_COLUMNS "edition, points, last, goal, stay, speed, obstacles, at, after, passed"
+#define ERRAND_PROGRESS_COLUMNS "reached, released, delay"
+
+// `row` begins with the booking's columns, and `progress` has its own from `first` on.
+void read_booking(const pg::Row& row, const pg::Row& progress, int first, StoredWay& stored) {
   fleet::Way& way = stored.way;
-  stored.edition = row[7].integer();
-  way.points = points_of(row[8].bytes());
-  way.points.resize(std::clamp<int64_t>(row[9].integer() + 1, 0, std::ssize(way.points)));
-  way.reached = static_cast<int>(row[4].integer());
-  way.released = static_cast<int>(row[5].integer());
-  way.delay = row[6].real();
-  way.goal = row[10].integer_or_none();
-  way.stay = row[11].real();
-  way.speed = row[12].real();
-  if (!row[13].null()) stored.obstacles = points_of(row[13].bytes());
-  const std::vector<int64_t> at = row[14].integers();
-  const std::vector<int64_t> after = row[15].integers();
-  const std::vector<int64_t> passed = row[16].integers();
+  stored.edition = row[0].integer();
+  way.points = points_of(row[1].bytes());
+  way.points.resize(std::clamp<int64_t>(row[2].integer() + 1, 0, std::ssize(way.points)));
+  way.reached = static_cast<int>(progress[first].integer());
+  way.released = static_cast<int>(progress[first + 1].integer());
+  way.delay = progress[first + 2].real();
+  way.goal = row[3].integer_or_none();
+  way.stay = row[4].real();
+  way.speed = row[5].real();
+  if (!row[6].null()) stored.obstacles = points_of(row[6].bytes());
+  const std::vector<int64_t> at = row[7].integers();
+  const std::vector<int64_t> after = row[8].integers();
+  const std::vector<int64_t> passed = row[9].integers();
   const bool is_whole = way.reached >= 0 && way.reached <= way.released && way.released <= way.last() &&
                         way.goal.value_or(0) >= 0 && way.goal.value_or(0) <= way.last() &&
                         way.speed >= 0.01 && way.stay >= 0 && way.stay < 1e6 && way.delay >= 0 &&
@@ -94,10 +99,24 @@ Polyline line_in(const pg::Field& geometry) {
   return std::move(shape.parts[0]);
 }
 
+bool is_asked_for_room(Id robot, Id floor) {
+  return Neighbours(robot, floor).is_asked_for_room();
+}
+
+void lock_traffic(Id place) {
+  // An older snapshot would miss the reservation that was made while this call waited for the lock.
+  if (!pg::reads_committed()) {
+    throw Error(Fault::wrong_state, "reservations need READ COMMITTED isolation",
+                "Set default_transaction_isolation for the robots' logins with ALTER ROLE.");
+  }
+  pg::lock_until_commit("reservation", place);
+}
+
 std::vector<Reservation> reservations_on(Id floor, const std::optional<Box>& near) {
   static pg::Query query(
       "SELECT r.robot_id, b.radius, s.precedence, r.held, r.wanted" ERRAND_LIVE_RESERVATIONS
-      "WHERE r.floor_id = $1 AND ST_Expand(r.held, b.radius) && ST_MakeEnvelope($2, $3, $4, $5) ORDER BY 1");
+      "WHERE r.floor_id = $1 AND r.held && (SELECT ST_Expand(ST_MakeEnvelope($2, $3, $4, $5), max(radius)) "
+      "FROM errand.robot) ORDER BY 1");
   constexpr double kAnywhere = 1e10;
   const Box box = near.value_or(Box{{}, {}}.grown(kAnywhere));
   std::vector<Reservation> found;
@@ -107,28 +126,40 @@ std::vector<Reservation> reservations_on(Id floor, const std::optional<Box>& nea
   return found;
 }
 
-std::vector<StoredWay> ways_on(Id floor, std::optional<Id> robot) {
-#define ERRAND_WAYS                                                                                 \
-  "SELECT r.robot_id, b.radius, CASE WHEN w.edition IS NULL THEN r.held END, r.wanted, r.reached, " \
-  "r.released, r.delay, "                                                                           \
-  "w.edition, w.points, w.last, w.goal, w.stay, w.speed, w.obstacles, w.at, w.after, "              \
-  "w.passed" ERRAND_LIVE_RESERVATIONS                                                               \
-  "LEFT JOIN errand.way w USING (floor_id, robot_id) WHERE r.floor_id = $1"
-  static pg::Query of_all(ERRAND_WAYS " ORDER BY 1");
-  static pg::Query of_one(ERRAND_WAYS " AND r.robot_id = $2");
+std::optional<StoredWay> booked_way(Id floor, Id robot) {
+  static pg::Lookup ways(ERRAND_BOOKING_COLUMNS, "way", "way_pkey", "floor_id = $1 AND robot_id = $2");
+  static pg::Lookup reservations(ERRAND_PROGRESS_COLUMNS, "reservation", "reservation_pkey",
+                                 "floor_id = $1 AND robot_id = $2");
+  static pg::Lookup robots("radius", "robot", "robot_pkey", "id = $1");
+  const pg::Rows booking = ways.read({floor, robot});
+  if (booking.empty()) return std::nullopt;
+  StoredWay stored;
+  stored.way.robot = robot;
+  stored.way.radius = robots.read({robot})[0][0].real();
+  read_booking(booking[0], reservations.read({floor, robot})[0], 0, stored);
+  return stored;
+}
+
+std::vector<StoredWay> ways_on(Id floor) {
+  static pg::Query of_all(
+      "SELECT " ERRAND_BOOKING_COLUMNS ", " ERRAND_PROGRESS_COLUMNS
+      ", r.robot_id, b.radius, CASE WHEN w.edition IS NULL THEN r.held END, r.wanted" ERRAND_LIVE_RESERVATIONS
+      "LEFT JOIN errand.way w USING (floor_id, robot_id) WHERE r.floor_id = $1 ORDER BY r.robot_id");
+  constexpr int kProgress = 10;
+  constexpr int kRobot = 13;
   std::vector<StoredWay> found;
-  for (const pg::Row& row : robot ? of_one.read({floor, *robot}) : of_all.read({floor})) {
+  for (const pg::Row& row : of_all.read({floor})) {
     StoredWay& stored = found.emplace_back();
     fleet::Way& way = stored.way;
-    way.robot = row[0].integer();
-    way.radius = row[1].real();
-    stored.wanted = row[3].shape_or_empty();
-    way.is_booked = !row[7].null();
+    way.robot = row[kRobot].integer();
+    way.radius = row[kRobot + 1].real();
+    stored.wanted = row[kRobot + 3].shape_or_empty();
+    way.is_booked = !row[0].null();
     if (way.is_booked) {
-      read_booking(row, stored);
+      read_booking(row, row, kProgress, stored);
       continue;
     }
-    const Polyline held = row[2].shape().parts.at(0);
+    const Polyline held = row[kRobot + 2].shape().parts.at(0);
     way.points = densified(held, std::max(fleet::kLongestStep, length(held) / kLongestHeldLine));
     way.released = way.last();
     way.speed = 1;
@@ -154,8 +185,8 @@ ERRAND_FUNCTION(errand_in_the_way_of) {
   call.result(blockers);
 }
 
-ERRAND_FUNCTION(errand_is_asked_for_room) {
-  call.result(Neighbours(call[0].integer(), call[1].integer()).is_asked_for_room());
+ERRAND_FUNCTION(errand_lock_traffic) {
+  lock_traffic(call[0].integer());
 }
 
 }  // namespace errand::functions

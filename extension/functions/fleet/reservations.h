@@ -26,8 +26,15 @@ struct StoredWay {
   Shape wanted;
 };
 
-// Of all robots, or of one. A robot that has booked nothing has the line that it holds.
-std::vector<StoredWay> ways_on(world::Id floor, std::optional<world::Id> robot = std::nullopt);
+// A robot that has booked nothing has the line that it holds.
+std::vector<StoredWay> ways_on(world::Id floor);
+// Whether or not its lease holds.
+std::optional<StoredWay> booked_way(world::Id floor, world::Id robot);
+
+// Whether it stands on a line that one with precedence is waiting for.
+bool is_asked_for_room(world::Id robot, world::Id floor);
+// Makes the robots of one floor, or at one lift, take turns until the transaction ends.
+void lock_traffic(world::Id place);
 
 Polyline line_in(const pg::Field& geometry);
 

@@ -11,6 +11,7 @@
 #include "pg/cache.h"
 #include "pg/call.h"
 #include "pg/index_scans.h"
+#include "pg/lookup.h"
 
 namespace errand::functions {
 namespace {
@@ -88,24 +89,6 @@ Error unknown_place(const std::string& name, const std::vector<Kind>& kinds,
   return unknown_name(what, name, last, around.read({last, kind_names}));
 }
 
-#define ERRAND_SELECT_ROBOT                                                                         \
-  "SELECT id, name, class, radius, height, reach, lane_graph, floor_id, location, yaw, surface_id " \
-  "FROM errand.robot LEFT JOIN errand.robot_pose ON robot_id = id "
-
-world::Robot robot_from(const pg::Row& row) {
-  return {.id = row[0].integer(),
-          .name = row[1].text(),
-          .robot_class = row[2].text_or_none(),
-          .radius = row[3].real(),
-          .height = row[4].real(),
-          .reach = row[5].real(),
-          .lane_graph = row[6].integer_or_none(),
-          .floor = row[7].integer_or_none(),
-          .location = row[8].point_or_none(),
-          .yaw = row[9].real_or(0),
-          .surface = row[10].integer_or_none()};
-}
-
 #define ERRAND_SELECT_OBJECT "SELECT id, name, tag, place_id, robot_id, location, missing FROM errand.object "
 
 std::vector<StoredObject> objects_from(const pg::Rows& rows) {
@@ -157,19 +140,41 @@ std::string path_of(Id place) {
   return path;
 }
 
-world::Robot robot_named(const std::string& name) {
-  static pg::Query by_name(ERRAND_SELECT_ROBOT "WHERE name = $1");
+Error unknown_robot(const std::string& name) {
   static pg::Query around(ERRAND_NAMES_AROUND("robot", ""));
+  return unknown_name("robot", name, name, around.read({name}));
+}
+
+Id id_of_robot(const std::string& name) {
+  static pg::Lookup by_name("id", "robot", "robot_name_key", "name = $1");
   const pg::Rows rows = by_name.read({name});
-  if (rows.empty()) throw unknown_name("robot", name, name, around.read({name}));
-  return robot_from(rows[0]);
+  if (rows.empty()) throw unknown_robot(name);
+  return rows[0][0].integer();
+}
+
+world::Robot robot_named(const std::string& name) {
+  return robot_with_id(id_of_robot(name));
 }
 
 world::Robot robot_with_id(Id id) {
-  static pg::Query by_id(ERRAND_SELECT_ROBOT "WHERE id = $1");
-  const pg::Rows rows = by_id.read({id});
+  static pg::Lookup robots("name, class, radius, height, reach, lane_graph, surface_id", "robot",
+                           "robot_pkey", "id = $1");
+  static pg::Lookup poses("floor_id, location, yaw", "robot_pose", "robot_pose_pkey", "robot_id = $1");
+  const pg::Rows rows = robots.read({id});
   if (rows.empty()) throw Error(Fault::not_found, fmt::format("robot {} does not exist", id));
-  return robot_from(rows[0]);
+  const pg::Row row = rows[0];
+  const pg::Rows pose = poses.read({id});
+  return {.id = id,
+          .name = row[0].text(),
+          .robot_class = row[1].text_or_none(),
+          .radius = row[2].real(),
+          .height = row[3].real(),
+          .reach = row[4].real(),
+          .lane_graph = row[5].integer_or_none(),
+          .floor = pose.empty() ? std::nullopt : pose[0][0].integer_or_none(),
+          .location = pose.empty() ? std::nullopt : pose[0][1].point_or_none(),
+          .yaw = pose.empty() ? 0 : pose[0][2].real(),
+          .surface = row[6].integer_or_none()};
 }
 
 std::vector<StoredObject> objects_named(const std::string& name_or_tag) {
@@ -212,7 +217,7 @@ ERRAND_FUNCTION(errand_place_path) {
 }
 
 ERRAND_FUNCTION(errand_robot_id) {
-  call.result(robot_named(call[0].text()).id);
+  call.result(id_of_robot(call[0].text()));
 }
 
 ERRAND_FUNCTION(errand_object_ids) {

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "lib/base/error.h"
 #include "lib/world/place.h"
 
 // Turns the names that users write into rows. An unknown or ambiguous name throws, with a hint.
@@ -14,6 +15,8 @@ world::Id place_named(const std::string& name, const std::vector<world::Kind>& k
 world::Id floor_named(const std::string& name);
 std::string path_of(world::Id place);
 
+Error unknown_robot(const std::string& name);
+world::Id id_of_robot(const std::string& name);
 world::Robot robot_named(const std::string& name);
 world::Robot robot_with_id(world::Id id);
 

@@ -8,6 +8,7 @@
 #include "lib/base/error.h"
 #include "pg/cache.h"
 #include "pg/index_scans.h"
+#include "pg/lookup.h"
 
 namespace errand::functions {
 namespace {
@@ -103,8 +104,7 @@ world::Link link_from(const pg::Row& row) {
 }
 
 std::vector<Place> lineage_of(Id place) {
-  static pg::Query by_id("SELECT " ERRAND_PLACE_COLUMNS " FROM errand.place WHERE id = $1");
-  const pg::IndexScans by_index;
+  static pg::Lookup by_id(ERRAND_PLACE_COLUMNS, "place", "place_pkey", "id = $1");
   std::vector<Place> lineage;
   for (std::optional<Id> at = place; at; at = lineage.back().parent) {
     const pg::Rows rows = by_id.read({*at});
