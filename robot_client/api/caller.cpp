@@ -10,29 +10,33 @@ namespace {
 using connection::Parameter;
 using connection::Parameters;
 
-connection::Result fenced(Database& db, const std::string& columns, const std::string& function,
-                          Parameters values, const Parameters& more) {
+connection::Result call(Caller& me, const std::string& columns, const std::string& function,
+                        Parameters values, const Parameters& more) {
   values.insert(values.end(), more.begin(), more.end());
   std::string placeholders = "$1";
   for (size_t i = 2; i <= values.size(); ++i) placeholders += fmt::format(", ${}", i);
+  return me.fenced(fmt::format("SELECT {} FROM errand.{}({}) AS result", columns, function, placeholders),
+                   values);
+}
+
+}  // namespace
+
+connection::Result Caller::fenced(const std::string& sql, const Parameters& values) {
   try {
-    return db.query(fmt::format("SELECT {} FROM errand.{}({}) AS result", columns, function, placeholders),
-                    values);
+    return db.query(sql, values);
   } catch (const connection::ServerError& error) {
     if (error.sqlstate() == "ER001") throw Interrupted(error.what());
     throw;
   }
 }
 
-}  // namespace
-
 connection::Result Caller::in_session(const std::string& function, const Parameters& arguments,
                                       const std::string& columns) {
-  return fenced(db, columns, function, {robot, session}, arguments);
+  return call(*this, columns, function, {robot, session}, arguments);
 }
 
 connection::Result Caller::in_task(const std::string& function, const Parameters& arguments) {
-  return fenced(db, "*", function, {robot, task, token}, arguments);
+  return call(*this, "*", function, {robot, task, token}, arguments);
 }
 
 Parameter point_parameter(std::optional<Point> point) {

@@ -35,6 +35,8 @@ struct Caller {
   connection::Result in_session(const std::string& function, const connection::Parameters& arguments = {},
                                 const std::string& columns = "*");
   connection::Result in_task(const std::string& function, const connection::Parameters& arguments = {});
+  // The same for any statement.
+  connection::Result fenced(const std::string& sql, const connection::Parameters& values);
 };
 
 // NULL for no point, or too few.

@@ -3,8 +3,32 @@
 #include <fmt/core.h>
 
 namespace errand::api {
+namespace {
 
 using connection::Parameter;
+using connection::Parameters;
+
+Parameters arguments_of(const Caller& me, const Beat& beat) {
+  const Parameter null(std::nullopt);
+  const std::optional<Whereabouts>& at = beat.whereabouts;
+  return {beat.has_task ? me.task : null,
+          beat.has_task ? me.token : null,
+          at ? at->floor_id : null,
+          at ? point_parameter(at->pose.position()) : null,
+          at ? at->pose.yaw : null,
+          line_parameter(beat.driven),
+          line_parameter(beat.held),
+          me.precedence.value_or(beat.has_task ? me.task : INT64_MAX),
+          beat.battery,
+          beat.unavailable};
+}
+
+Pulse pulse_in(const connection::Row& row) {
+  return {row["lost"].optional_text(), row["world_revision"].text(),
+          row["object_revision"].optional_text().value_or(""), row["in_the_way"].boolean()};
+}
+
+}  // namespace
 
 Profile read_profile(Database& db, const std::string& name) {
   // No session has the number 0, so this only checks the name and the login.
@@ -42,17 +66,31 @@ void close_session(Caller& me, const std::optional<std::string>& fault) {
   me.db.primary().query("SELECT errand.close_session($1, $2, $3)", {me.robot, me.session, fault});
 }
 
-Pulse heartbeat(Caller& me, const Beat& beat) {
-  const Parameter null(std::nullopt);
-  const std::optional<Whereabouts>& at = beat.whereabouts;
-  const connection::Row row = me.in_session(
-      "heartbeat",
-      {beat.has_task ? me.task : null, beat.has_task ? me.token : null, at ? at->floor_id : null,
-       at ? point_parameter(at->pose.position()) : null, at ? at->pose.yaw : null,
-       line_parameter(beat.driven), line_parameter(beat.held),
-       me.precedence.value_or(beat.has_task ? me.task : INT64_MAX), beat.battery, beat.unavailable})[0];
-  return {row["lost"].optional_text(), row["world_revision"].text(),
-          row["object_revision"].optional_text().value_or(""), row["in_the_way"].boolean()};
+void heartbeat(Caller& me, Beat& beat) {
+  beat.pulse = pulse_in(me.in_session("heartbeat", arguments_of(me, beat))[0]);
+}
+
+connection::Result after_heartbeat(Caller& me, Beat* beat, const std::string& function,
+                                   const Parameters& arguments, const std::string& columns) {
+  if (beat == nullptr) return me.in_session(function, arguments, columns);
+  Parameters values{me.robot, me.session};
+  const auto placeholders_for = [&](const Parameters& more) {
+    std::string placeholders;
+    for (const Parameter& value : more) {
+      values.push_back(value);
+      placeholders += fmt::format(", ${}", values.size());
+    }
+    return placeholders;
+  };
+  const std::string of_beat = placeholders_for(arguments_of(me, *beat));
+  const std::string of_call = placeholders_for(arguments);
+  connection::Result rows = me.fenced(
+      fmt::format("SELECT beat.*, {} FROM errand.heartbeat($1, $2{}) beat "
+                  "LEFT JOIN errand.{}(CASE WHEN beat.lost IS NULL THEN $1 END, $2{}) result ON true",
+                  columns, of_beat, function, of_call),
+      values);
+  beat->pulse = pulse_in(rows[0]);
+  return rows;
 }
 
 std::optional<Spot> claim_spot(Caller& me, const std::optional<std::string>& fault) {

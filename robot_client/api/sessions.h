@@ -34,6 +34,12 @@ void open_session(Caller& me, double lease_seconds, const std::string& mode,
 // Tries once. A fault is recorded even if no session was opened, unless another client runs the robot.
 void close_session(Caller& me, const std::optional<std::string>& fault);
 
+struct Pulse {
+  std::optional<std::string> lost;
+  std::string world_revision;
+  std::string object_revision;
+  bool in_the_way = false;
+};
 struct Beat {
   bool has_task = false;
   std::optional<Whereabouts> whereabouts;
@@ -42,14 +48,15 @@ struct Beat {
   Polyline held;
   std::optional<double> battery;
   std::optional<std::string> unavailable;
+  // The database's answer.
+  Pulse pulse;
 };
-struct Pulse {
-  std::optional<std::string> lost;
-  std::string world_revision;
-  std::string object_revision;
-  bool in_the_way = false;
-};
-Pulse heartbeat(Caller& me, const Beat& beat);
+void heartbeat(Caller& me, Beat& beat);
+// As Caller::in_session(), but a beat, if given, goes first in the same statement, which saves a round trip
+// and a commit. There is then always one row. Its columns are NULL if the beat finds the task or the lease
+// lost.
+connection::Result after_heartbeat(Caller& me, Beat* beat, const std::string& function,
+                                   const connection::Parameters& arguments, const std::string& columns);
 
 struct Spot {
   // charger, parking, or stop for a robot that is paused.

@@ -2,9 +2,9 @@
 
 namespace errand::api {
 
-std::optional<Task> claim_task(Caller& me) {
-  const connection::Result claimed = me.in_session("claim_task");
-  if (claimed.empty()) return std::nullopt;
+std::optional<Task> claim_task(Caller& me, Beat* beat) {
+  const connection::Result claimed = after_heartbeat(me, beat, "claim_task", {}, "result.*");
+  if (claimed.empty() || claimed[0]["id"].is_null()) return std::nullopt;
   const connection::Row row = claimed[0];
   me.task = row["id"].integer();
   me.token = row["token"].integer();

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "drivers/protocol/message.h"
-#include "robot_client/api/caller.h"
+#include "robot_client/api/sessions.h"
 
 namespace errand::api {
 
@@ -21,7 +21,7 @@ struct Task {
 constexpr const char* kNotThere = "ER003";
 
 // The task that the robot holds. The calls below are then about it.
-std::optional<Task> claim_task(Caller& me);
+std::optional<Task> claim_task(Caller& me, Beat* beat);
 
 void record_event(Caller& me, const std::string& event, const std::optional<std::string>& detail,
                   std::optional<int64_t> progress = std::nullopt);

@@ -18,9 +18,10 @@ std::vector<Id> book_way(Caller& me, const Booking& booking) {
                               "unnest(result)"));
 }
 
-bool follow_way(Caller& me, Way& way, double delay) {
-  const connection::Row row = me.in_session("follow_way", {way.passed, way.edition, delay},
-                                            "edition, path::bytea, passed, released, goal, waits_for[1]")[0];
+bool follow_way(Caller& me, Beat* beat, Way& way, double delay) {
+  const connection::Row row =
+      after_heartbeat(me, beat, "follow_way", {way.passed, way.edition, delay},
+                      "edition, path::bytea, passed, released, goal, waits_for[1]")[0];
   if (row["edition"].is_null()) return false;
   way.edition = row["edition"].integer();
   if (!row["path"].is_null()) way.points = line_in(row["path"]);

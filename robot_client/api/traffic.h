@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "robot_client/api/caller.h"
+#include "robot_client/api/sessions.h"
 
 namespace errand::api {
 
@@ -31,7 +31,7 @@ struct Way {
   std::optional<Id> waits_for;
 };
 // Brings `way` up to date. False if the robot has none.
-bool follow_way(Caller& me, Way& way, double delay);
+bool follow_way(Caller& me, Beat* beat, Way& way, double delay);
 
 // The robot whose turn it is.
 Id reserve_lift(Caller& me, Id lift);

@@ -5,9 +5,10 @@
 namespace errand::client {
 namespace {
 
-constexpr double kBeatEverySeconds = 1;
-constexpr double kIdleBeatEverySeconds = 2;
-constexpr double kBeatEveryMetres = 2;
+constexpr double kBeatEverySeconds = 1.5;
+// An idle client polls sooner than this, and each poll takes a beat along.
+constexpr double kIdleBeatEverySeconds = 2.5;
+constexpr double kBeatEveryMetres = 1.8;
 // A share of a full charge. The database learns from each such step.
 constexpr double kBeatEveryCharge = 0.01;
 constexpr double kTrailSpacing = 0.02;
@@ -54,20 +55,35 @@ void Session::set_condition(std::optional<double> battery, std::optional<std::st
   beat_.unavailable = std::move(unavailable);
 }
 
-void Session::beat(bool with_trail) {
-  if (caller_.session == 0) return;
+api::Beat& Session::next_beat(bool with_trail) {
   beat_.has_task = has_task();
   beat_.driven = with_trail ? trail_ : Polyline();
-  pulse_ = api::heartbeat(caller_, beat_);
+  return beat_;
+}
+
+void Session::beat(bool with_trail) {
+  if (caller_.session == 0) return;
+  api::heartbeat(caller_, next_beat(with_trail));
+  take_pulse();
+}
+
+bool Session::follow_way(api::Way& way, double delay) {
+  const bool beats = beat_dueness() >= 0.5;
+  const bool has_way = api::follow_way(caller_, beats ? &next_beat(is_trail_due()) : nullptr, way, delay);
+  if (beats) take_pulse();
+  return has_way;
+}
+
+void Session::take_pulse() {
   since_beat_.restart();
   has_news_ = false;
   battery_reported_ = beat_.battery;
-  if (with_trail && !trail_.empty()) trail_ = {trail_.back()};
+  if (!beat_.driven.empty()) trail_ = {trail_.back()};
   trail_at_beat_ = trail_.size();
-  if (!pulse_.lost) return;
+  if (!beat_.pulse.lost) return;
   // Without a task, only the lease can have been lost, and with it all that was booked.
   outdate_plans();
-  if (task_) throw api::Interrupted(*pulse_.lost);
+  if (task_) throw api::Interrupted(*beat_.pulse.lost);
 }
 
 void Session::report_pose() {
@@ -79,13 +95,25 @@ void Session::report_pose() {
   }
 }
 
-void Session::keep_alive() {
-  program::throw_if_stop_requested();
+double Session::beat_dueness() const {
   const double unreported = length(std::span(trail_).subspan(std::max<size_t>(trail_at_beat_, 1) - 1));
   const double period = has_task() || unreported > 0 ? kBeatEverySeconds : kIdleBeatEverySeconds;
-  if (has_news_ || since_beat_.seconds() >= std::min(lease_seconds_ / 4, period) ||
-      unreported >= kBeatEveryMetres)
-    beat(!has_task() || length(trail_) >= kTrailPieceMetres);
+  return has_news_ ? 1
+                   : std::max(since_beat_.seconds() / std::min(lease_seconds_ / 4, period),
+                              unreported / kBeatEveryMetres);
+}
+
+bool Session::is_time_to_beat() const {
+  return beat_dueness() >= 1;
+}
+
+bool Session::is_trail_due() const {
+  return !has_task() || length(trail_) >= kTrailPieceMetres;
+}
+
+void Session::keep_alive() {
+  program::throw_if_stop_requested();
+  if (is_time_to_beat()) beat(is_trail_due());
 }
 
 bool Session::wait(double seconds) {
@@ -97,7 +125,10 @@ bool Session::wait(double seconds) {
 }
 
 bool Session::claim() {
-  task_ = api::claim_task(caller_);
+  const bool beats = !has_task();
+  std::optional<api::Task> claimed = api::claim_task(caller_, beats ? &next_beat(true) : nullptr);
+  if (beats) take_pulse();
+  task_ = std::move(claimed);
   return has_task();
 }
 

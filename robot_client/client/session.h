@@ -7,6 +7,7 @@
 #include "lib/program/stopwatch.h"
 #include "robot_client/api/sessions.h"
 #include "robot_client/api/tasks.h"
+#include "robot_client/api/traffic.h"
 
 namespace errand::client {
 
@@ -24,6 +25,9 @@ class Session {
   void beat(bool with_trail = true);
   // Beats if the robot has moved, and leaves it to the next write to find that the task is lost.
   void report_pose();
+  bool is_time_to_beat() const;
+  // As api::follow_way(), with a beat if one is half due.
+  bool follow_way(api::Way& way, double delay);
   // Beats if it is time to. Long computations call this.
   void keep_alive();
   // Sleeps for at most this long, keeping the lease. Says whether a notification ended it early.
@@ -39,14 +43,14 @@ class Session {
 
   // As of the last beat: a value that changes when plans may have.
   std::string revision() const {
-    return pulse_.world_revision + pulse_.object_revision + std::to_string(setbacks_);
+    return beat_.pulse.world_revision + beat_.pulse.object_revision + std::to_string(setbacks_);
   }
   // The part of that value which says that the building was edited.
-  const std::string& world_revision() const { return pulse_.world_revision; }
+  const std::string& world_revision() const { return beat_.pulse.world_revision; }
   // The robot has turned out to be somewhere else.
   void outdate_plans() { ++setbacks_; }
   // Whether another robot is waiting for this one to move.
-  bool in_the_way() const { return pulse_.in_the_way; }
+  bool in_the_way() const { return beat_.pulse.in_the_way; }
 
   bool claim();
   bool has_task() const { return task_.has_value(); }
@@ -55,6 +59,12 @@ class Session {
   void forget_task() { task_.reset(); }
 
  private:
+  // From 0 just after a beat to 1 when the next is due.
+  double beat_dueness() const;
+  bool is_trail_due() const;
+  api::Beat& next_beat(bool with_trail);
+  void take_pulse();
+
   api::Caller caller_;
   double lease_seconds_;
   program::Stopwatch since_beat_;
@@ -65,7 +75,6 @@ class Session {
   Polyline trail_;
   size_t trail_at_beat_ = 0;
   api::Beat beat_;
-  api::Pulse pulse_;
   int setbacks_ = 0;
 };
 

@@ -53,6 +53,7 @@ Halt Follower::follow(const Terms& terms) {
 bool Follower::is_time_to_report() const {
   const double since = robot_.now() - reported_at_;
   if (!moving_) return way_.passed > reported_ || since == HUGE_VAL;
+  if (robot_.session().is_time_to_beat()) return true;
   const bool is_short =
       open_until_ < end() && index_after(way_.points, way_.passed, kShortOfWay) > open_until_;
   return (way_.passed > reported_ &&
@@ -62,7 +63,7 @@ bool Follower::is_time_to_report() const {
 
 bool Follower::report() {
   const double stalled = moving_ ? robot_.now() - progressed_at_ : 0;
-  if (!api::follow_way(robot_.caller(), way_, stalled >= kDelayedAfterSeconds ? stalled : 0)) return false;
+  if (!robot_.session().follow_way(way_, stalled >= kDelayedAfterSeconds ? stalled : 0)) return false;
   reported_ = way_.passed;
   reported_at_ = robot_.now();
   open_until_ = way_.passed +
