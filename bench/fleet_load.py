@@ -1,9 +1,10 @@
-"""The calls of 1,000 robots, sent by pgbench through PgBouncer to a server with default settings."""
+"""The calls of 2,000 robots, sent by pgbench through PgBouncer to a server with default settings."""
 import os
 import resource
 import shlex
 import subprocess
 import tempfile
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -18,22 +19,26 @@ from pooler import pgbouncer
 from process_usage import cpu_seconds
 from support import ROOT, Database
 
-ROBOTS = 1000
-BACKENDS = 8
+ROBOTS = 2000
+BACKENDS = 6
+CONNECTIONS = 100
 SECONDS_ALONE = 3
 SECONDS_MIXED = 12
-PACED_SHARE = 0.6
+PACED_FLEETS = [1000, 1500, ROBOTS]
+# Untimed ways on each floor in each backend, which makes its roadmap as searches reach it.
+WARM_UP_WAYS = 12
 
 # Each connection has driving robots of its own, since a real one makes its calls one after another.
-DRIVING = "2 * (:client_id + :connections * random(0, 500 / :connections - 1))"
-IDLE = "2 * random(0, 499) + 1"
+DRIVING = "2 * (:client_id + :connections * random(0, 1000 / :connections - 1))"
+IDLE = "2 * random(0, 999) + 1"
 # Its floor, and some room there.
 WHEREABOUTS = r"""
 \set floor 100000 + :n / 50
 \set room :n / 50 * 100 + random(0, 99)
 """
-# pgbench remembers nothing, so what a client would know is looked up. That counts against the server.
-OWN = "errand.reservation WHERE robot_id = :n"
+# Where site.sql put an idle robot.
+STANDS = "ST_Point(:n % 5 * 12 + 3, :n % 50 / 5 * 6 + 3)"
+UNLESS_LOST = "CASE WHEN beat.lost IS NULL THEN 'r' || :n END"
 
 
 @dataclass
@@ -47,29 +52,27 @@ class Call:
 
 
 # One poll at a time hands tasks out, so more connections would only lengthen the queue.
-WHOLE_TASK = Call("request, assign, pick and drop", 4, IDLE, """
+WHOLE_TASK = Call("request, assign, pick and drop", 8, IDLE, """
     SELECT errand.request_fetch('Box ' || :n, 'Room ' || 2 * :n);
     SELECT * FROM errand.claim_task('r' || :n, 1);
     SELECT errand.report_pose(robot, 'L' || parent_id - 100000, ST_Centroid(footprint)),
            errand.begin_pick(robot, task, token), errand.record_pick(robot, task, token),
            errand.record_drop(robot, task, token)
     FROM (SELECT 'r' || robot_id AS robot, id AS task, token, place_id FROM errand.task
-          WHERE state = 'running' AND id >= 1000 FOR NO KEY UPDATE SKIP LOCKED) assigned
+          WHERE state = 'running' AND id >= 2000 FOR NO KEY UPDATE SKIP LOCKED) assigned
     JOIN errand.place ON id = place_id;""", connections=1)
 CALLS = [
-    Call("plan and book a way", 8, DRIVING, """
+    Call("plan and book a way", 16, DRIVING, """
         SELECT errand.book_way('r' || :n, 1, ST_MakeLine(geom ORDER BY seq), 3)
         FROM errand.plan_goto('r' || :n, 'Room ' || :room);"""),
-    Call("heartbeat, driving", 500, DRIVING, f"""
-        SELECT errand.heartbeat('r' || :n, 1, :n, 1, :floor, ST_StartPoint(held), random(),
-                                CASE WHEN random() < 0.05 THEN held END) FROM {OWN};"""),
-    Call("follow a way for a metre", 400, DRIVING, """
-        SELECT errand.follow_way('r' || :n, 1, least(released, reached + 3), edition)
-        FROM errand.way JOIN errand.reservation USING (floor_id, robot_id) WHERE robot_id = :n;"""),
-    Call("heartbeat, idle", 250, IDLE, f"""
-        SELECT errand.heartbeat('r' || :n, 1, NULL, NULL, :floor, ST_StartPoint(held)) FROM {OWN};"""),
-    Call("poll for a task", 250, IDLE, "SELECT * FROM errand.claim_task('r' || :n, 1);"),
-    Call("poll for a spot", 50, IDLE, "SELECT * FROM errand.claim_spot('r' || :n, 1);"),
+    Call("heartbeat, and follow the way", 667, DRIVING, f"""
+        SELECT beat.*, result.* FROM drive_on(:n) own
+        CROSS JOIN errand.heartbeat('r' || :n, 1, :n, 1, :floor, own.location, random(), own.driven) beat
+        LEFT JOIN errand.follow_way({UNLESS_LOST}, 1, own.reached, own.edition) result ON true;"""),
+    Call("heartbeat, and poll for a task", 500, IDLE, f"""
+        SELECT beat.*, result.* FROM errand.heartbeat('r' || :n, 1, NULL, NULL, :floor, {STANDS}) beat
+        LEFT JOIN errand.claim_task({UNLESS_LOST}, 1) result ON true;"""),
+    Call("poll for a spot", 100, IDLE, "SELECT * FROM errand.claim_spot('r' || :n, 1);"),
     WHOLE_TASK,
 ]
 MIX = [call for call in CALLS if call.rate]
@@ -122,10 +125,9 @@ def server_cpu_seconds(db: Database) -> float:
 
 
 def warm_up(db: Database, pool: str) -> None:
-    """Has each backend of the pool compile every floor."""
+    """Has each backend of the pool compile every floor, and book other ways than those that are timed."""
     with tempfile.NamedTemporaryFile("w") as script:
-        script.write("SELECT count(*) FROM generate_series(0, 999, 50) n, "
-                     "errand.plan_fetch('r' || n, 'Box ' || n)")
+        script.write(f"SELECT warm_up({WARM_UP_WAYS})")
         script.flush()
         db.run("pgbench", "-h", pool, "-n", "-c", BACKENDS, "-t", 1, "-f", script.name)
 
@@ -155,21 +157,39 @@ def measure_mix(db: Database, pool: str) -> None:
     before = table_sizes(db)
     run = drive(db, pool, MIX, SECONDS_MIXED, BACKENDS)
     figure("flat out", str(run))
-    fleet_seconds = run.count / FLEET_RATE
-    figure("robots that would saturate this machine", f"{ROBOTS * fleet_seconds / run.seconds:,.0f}")
-    figure(f"server cores for {ROBOTS:,} robots", f"{run.cpu_seconds / fleet_seconds:.1f}")
-    figure(f"WAL for {ROBOTS:,} robots", f"{run.wal_bytes / fleet_seconds / 1e6:.1f} MB/s")
+    figure("robots that would saturate this machine", f"{ROBOTS * run.count / FLEET_RATE / run.seconds:,.0f}")
 
-    rate = round(min(FLEET_RATE, PACED_SHARE * run.count / run.seconds))
-    paced = drive(db, pool, MIX, SECONDS_MIXED, ROBOTS // 2, "--rate", rate)
-    figure(f"paced at {rate:,}/s on {ROBOTS // 2} connections", str(paced))
-    for call, latencies in zip(MIX, paced.latencies):
-        figure("  " + call.name, percentiles(latencies))
+    for robots in PACED_FLEETS:
+        paced = drive(db, pool, MIX, SECONDS_MIXED, CONNECTIONS, "--rate", FLEET_RATE * robots // ROBOTS)
+        figure(f"at the pace of {robots:,} robots, on {CONNECTIONS} connections", str(paced),
+               bool(np.percentile(np.concatenate(paced.latencies), 99) < 0.02))
+        figure("  server cores; WAL",
+               f"{paced.cpu_seconds / paced.seconds:.1f}; {paced.wal_bytes / paced.seconds / 1e6:.1f} MB/s")
+        for call, latencies in zip(MIX, paced.latencies):
+            figure("  " + call.name, percentiles(latencies))
 
-    heading(f"Tables after those {run.count + paced.count:,} calls, before any task's path is joined")
+    heading("Tables after those calls, before any task's path is joined")
     for table, size in sorted(table_sizes(db).items()):
         if size > before[table] or table in ("robot_pose", "robot_session", "reservation"):
             figure(table, f"{before[table] / 1e3:,.0f} kB to {size / 1e3:,.0f} kB")
+
+
+def measure_backlog(db: Database) -> None:
+    heading("A backlog of fetches that is handed out to the idle robots")
+    db.rows("UPDATE errand.robot_session SET seen_at = now() + interval '1 minute'")
+    db.rows("DELETE FROM errand.task WHERE id >= %s AND state <> 'done'", ROBOTS)
+    for timed in False, True:
+        # Two sets of boxes, so that the first warms this backend up.
+        tasks = db.column("SELECT errand.request_fetch('Box ' || n, 'Room ' || n / 50 * 100 + n * 7 %% 100) "
+                          "FROM generate_series(%s, %s, 4) n", 1 + 2 * timed, ROBOTS - 1)
+        began = time.monotonic()
+        while db.value("SELECT count(*) FROM errand.task WHERE state = 'queued'"):
+            assert time.monotonic() < began + 30
+            db.rows("SELECT errand.claim_task(name, 1) FROM errand.robot r "
+                    "WHERE NOT EXISTS (SELECT FROM errand.task WHERE robot_id = r.id AND state = 'running') LIMIT 1")
+        rate = len(tasks) / (time.monotonic() - began)
+        db.rows("DELETE FROM errand.task WHERE id = ANY (%s)", tasks)
+    figure("assignments a second", f"{rate:.0f}", rate >= 300)
 
 
 def measure_history(db: Database) -> None:
@@ -181,7 +201,8 @@ def measure_history(db: Database) -> None:
     kept = sum(sizes[table] / db.value(f"SELECT count(DISTINCT {task}) FROM errand.{table}")
                for table, task in [("task", "id"), ("task_event", "task_id"), ("task_path", "task_id")])
     figure("row, events and paths", f"{kept / 1e3:.1f} kB")
-    figure(f"a day of {ROBOTS:,} robots", f"{kept * WHOLE_TASK.rate * 86400 / 1e9:.1f} GB")
+    month = kept * WHOLE_TASK.rate * 100 / ROBOTS * 30 * 86400 / 1e9
+    figure("30 days of 100 robots", f"{month:.1f} GB", month <= 2)
 
 
 def main() -> None:
@@ -190,10 +211,11 @@ def main() -> None:
     with durable_server() as db, pgbouncer(os.environ["PGHOST"], BACKENDS) as pool:
         run_file(db, "site.sql")
         warm_up(db, pool)
-        heading(f"{ROBOTS:,} robots on 20 floors: each call alone, flat out")
+        heading(f"{ROBOTS:,} robots on 40 floors: each call alone, flat out")
         for call in CALLS:
             figure(call.name, str(drive(db, pool, [call], SECONDS_ALONE, call.connections)))
         measure_mix(db, pool)
+        measure_backlog(db)
         measure_history(db)
 
 
