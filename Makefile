@@ -70,9 +70,9 @@ deb: all
 	@scripts/install-packages.sh deb
 	@scripts/build-packages.sh
 
-.PHONY: check-deb check-clone check-fresh
-check-deb: deb
-check-deb check-clone check-fresh:
+.PHONY: check-deb check-upgrade check-clone check-fresh
+check-deb check-upgrade: deb
+check-deb check-upgrade check-clone check-fresh:
 	@scripts/install-packages.sh check
 	scripts/check-install.sh $(@:check-%=%)
 

@@ -1,11 +1,12 @@
 #!/bin/bash
 # Runs tests/install/CHECK.sh in a throw-away Debian that has only make and git. Needs root.
-# Usage: check-install.sh deb|clone|fresh    debian-tree.sh lists the settings
+# Usage: check-install.sh deb|upgrade|clone|fresh    debian-tree.sh lists the settings
 set -euo pipefail
 cd "$(dirname "$0")/.."
 # shellcheck source=scripts/debian-tree.sh
 source scripts/debian-tree.sh
 check=$1
+build=${ERRAND_BUILD:-$PWD/build}
 
 if [ "$(id -u)" != 0 ]; then
   echo "Making a Debian tree needs root: use sudo." >&2
@@ -14,9 +15,16 @@ fi
 
 make_tree
 cp -r tests/install "$tree/checks"
-if [ "$check" = deb ]; then
+if [ "$check" = upgrade ]; then
+  commit=$(find tests/release -name commit | sort -V | tail -1 | xargs cat)
+  released=$build/released-$commit
+  if [ ! -d "$released" ]; then git archive --prefix="${released##*/}/" "$commit" | tar -x -C "$build"; fi
+  env -u MAKEFLAGS make -C "$released" deb
+  cp -r "$released/build/deb" "$tree/srv/released"
+fi
+if [[ $check = deb || $check = upgrade ]]; then
   mkdir -p "$tree/srv/build/deb"
-  cp "${ERRAND_BUILD:-build}"/deb/*.deb "$tree/srv/build/deb"
+  cp "$build"/deb/*.deb "$tree/srv/build/deb"
   folder=/srv
 else
   git -c safe.directory="$PWD" clone --quiet --bare --no-local --single-branch . "$tree/srv/errand.git"

@@ -12,6 +12,7 @@ if [ $# = 1 ]; then
 fi
 folder=$root/tests/release/$(<"$tree/control/version")
 mkdir -p "$folder"
+git -C "$root" rev-parse --short "$1" >"$folder/commit"
 # The helpers are that commit's own, wherever it kept them.
 helpers=$(dirname "$(find "$tree/tests" -name whole_database.py)")
 ERRAND_BUILD=$tree/build ERRAND_SERVER=release ERRAND_SERVER_END=remove "$tree/scripts/with-server.sh" \

@@ -3,7 +3,6 @@
 set -euo pipefail
 # shellcheck source=tests/install/site.sh
 source "$(dirname "$0")/site.sh"
-cat >>/etc/apt/apt.conf <<<'APT::Get::Assume-Yes "true"; APT::Install-Recommends "false"; quiet "2"; Dpkg::Use-Pty "0";'
 
 installed() { dpkg-query -W -f '${Package}\n' | sort; }
 

@@ -1,6 +1,8 @@
 # shellcheck shell=bash
 # Sourced by the checks: an installed errand at work on the cluster that Debian's PostgreSQL package made.
 
+cat >>/etc/apt/apt.conf <<<'APT::Get::Assume-Yes "true"; APT::Install-Recommends "false"; quiet "2"; Dpkg::Use-Pty "0";'
+
 expect() {
   if [ "$2" != "$3" ]; then
     echo "FAILED: $1 is \"$2\", not \"$3\"" >&2
