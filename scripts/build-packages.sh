@@ -21,11 +21,13 @@ mkdir -p "$output/source"
 cp -r control/debian "$output/source/"
 cp LICENSE "$output/source/debian/copyright"
 # Leaflet is compiled into the errand command.
+leaflet=$(dpkg-query -W -f '${source:Package} (= ${source:Version})' libjs-leaflet)
 { cat LICENSE && printf '\nThe web page includes Leaflet:\n\n' && cat /usr/share/doc/libjs-leaflet/copyright; } >"$output/source/debian/errand.copyright"
 cd "$output/source"
 for file in debian/control debian/rules; do
   text=$(<"$file")
   text=${text//@PG@/$major}
+  text=${text//@LEAFLET@/$leaflet}
   printf '%s\n' "${text//@MAINTAINER@/"$maintainer"}" >"$file"
 done
 printf 'errand (%s) unstable; urgency=medium\n\n  * Release %s.\n\n -- %s  %s\n' \
