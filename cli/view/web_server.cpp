@@ -135,12 +135,13 @@ class Router {
     }
   }
 
-  // A proxy adds the address that it saw to the end of the list. The client may have made up the rest.
+  // A proxy adds the address that it saw to the end of the list. The client may have made up the rest. Newer
+  // versions of httplib lose the order of repeated headers, so those count as the proxy's own.
   std::string client_of(const httplib::Request& request) const {
-    const size_t lists = request.get_header_value_count("X-Forwarded-For");
-    if (listener_.proxy_origin.empty() || lists == 0) return request.remote_addr;
-    const std::string last_list = request.get_header_value("X-Forwarded-For", lists - 1);
-    return std::string(trim(split(last_list, ',').back()));
+    if (listener_.proxy_origin.empty() || request.get_header_value_count("X-Forwarded-For") != 1)
+      return request.remote_addr;
+    const std::string list = request.get_header_value("X-Forwarded-For");
+    return std::string(trim(split(list, ',').back()));
   }
 
   WebRequest gathered(const httplib::Request& request) const {
