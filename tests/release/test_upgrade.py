@@ -91,6 +91,18 @@ def test_an_update_keeps_what_users_have_built_on_it(db, next_release):
     assert len(grants) >= 3 and grants <= dumped_grants(updated)
 
 
+def test_a_role_that_had_grants_during_an_update_can_be_dropped(db, next_release):
+    """From PostgreSQL 17 on, a role depends on each entry of pg_init_privs that names it."""
+    role = f"{db.name}_visitor"
+    db.execute(f"""CREATE ROLE {role}; GRANT USAGE ON SCHEMA errand TO {role}; GRANT SELECT ON errand.task TO {role};
+                   GRANT EXECUTE ON FUNCTION errand.request_fetch TO {role}""")
+    updated = install_files(db, next_release[1])
+    updated.execute("ALTER EXTENSION errand UPDATE")
+    updated.execute(f"""REVOKE ALL ON SCHEMA errand FROM {role}; REVOKE ALL ON errand.task FROM {role};
+                        REVOKE ALL ON FUNCTION errand.request_fetch FROM {role}; DROP ROLE {role}""")
+    assert updated.value("SELECT to_regrole(%s)", role) is None
+
+
 def test_a_library_of_another_version_says_so(db, next_release):
     version, stage = next_release
     fill(db)
