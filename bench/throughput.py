@@ -161,7 +161,7 @@ def main() -> None:
     parser = argparse.ArgumentParser()
     parser.add_argument("--site", action="append", choices=SITES)
     parser.add_argument("--robots", type=lambda text: [int(size) for size in text.split(",")])
-    parser.add_argument("--seconds", type=float, default=1000)
+    parser.add_argument("--seconds", type=float, default=400)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--no-due", action="store_true")
     parser.add_argument("--mixed", action="store_true", help="unlike sizes and speeds, and one in ten stalls")
