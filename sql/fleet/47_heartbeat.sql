@@ -1,4 +1,4 @@
--- What a robot's client and the database tell each other about once a second.
+-- What a robot's client and the database tell each other every second or two.
 
 CREATE OR REPLACE FUNCTION _why_too_low(session robot_session, task task) RETURNS text
 LANGUAGE plpgsql SET search_path FROM CURRENT AS $$

@@ -1,4 +1,4 @@
-// What a robot's client and the database tell each other about once a second. All that is not routine is left
+// What a robot's client and the database tell each other every second or two. All that is not routine is left
 // to SQL.
 
 #include <fmt/core.h>
