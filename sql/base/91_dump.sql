@@ -25,3 +25,10 @@ SET initprivs = ARRAY(
                   ('errand_reader', 'errand_sensor', 'errand_robot', 'errand_operator', 'errand_requester', 'errand_device')))
 FROM pg_depend d JOIN pg_extension e ON e.oid = d.refobjid AND e.extname = 'errand'
 WHERE (d.classid, d.objid, d.deptype) = (noted.classoid, noted.objoid, 'e') AND noted.objsubid = 0;
+
+-- From PostgreSQL 17 on, a role depends on each entry that names it, and could never be dropped once the entry is gone.
+DELETE FROM pg_shdepend s
+WHERE deptype = 'i' AND dbid = (SELECT oid FROM pg_database WHERE datname = current_database())
+  AND NOT EXISTS (SELECT FROM pg_init_privs noted, unnest(initprivs) AS item, aclexplode(ARRAY[item])
+                  WHERE (noted.classoid, noted.objoid, noted.objsubid) = (s.classid, s.objid, s.objsubid)
+                    AND s.refobjid IN (grantee, grantor));
