@@ -3,8 +3,14 @@
 // for what it hears:
 //   publish|subscribe TOPIC TYPE best_effort|reliable|latched
 //   send TOPIC HEX
+#if __has_include(<fastdds/utils/IPLocator.hpp>)
+#define ERRAND_FAST_DDS_3
+#include <fastdds/rtps/transport/UDPv4TransportDescriptor.hpp>
+#include <fastdds/utils/IPLocator.hpp>
+#else
 #include <fastdds/rtps/transport/UDPv4TransportDescriptor.h>
 #include <fastrtps/utils/IPLocator.h>
+#endif
 
 #include <algorithm>
 #include <fastdds/dds/domain/DomainParticipant.hpp>
@@ -22,11 +28,69 @@
 namespace {
 
 namespace fast = eprosima::fastdds::dds;
+#ifdef ERRAND_FAST_DDS_3
+namespace rtps = eprosima::fastdds::rtps;
+#else
 namespace rtps = eprosima::fastrtps::rtps;
+#endif
 
 constexpr std::string_view kHexDigits = "0123456789abcdef";
 
 // A sample is a std::string of hexadecimal digits, from the encapsulation header on.
+uint32_t size_of(const void* sample) {
+  return static_cast<uint32_t>(static_cast<const std::string*>(sample)->size() / 2);
+}
+
+bool pack(const void* sample, rtps::SerializedPayload_t& payload) {
+  const std::string& hex = *static_cast<const std::string*>(sample);
+  payload.length = size_of(sample);
+  payload.encapsulation = CDR_LE;
+  for (size_t i = 0; i < payload.length; ++i)
+    payload.data[i] = kHexDigits.find(hex[2 * i]) * 16 + kHexDigits.find(hex[2 * i + 1]);
+  return true;
+}
+
+bool unpack(const rtps::SerializedPayload_t& payload, void* sample) {
+  std::string& hex = *static_cast<std::string*>(sample);
+  hex.clear();
+  for (size_t i = 0; i < payload.length; ++i)
+    hex += {kHexDigits[payload.data[i] / 16], kHexDigits[payload.data[i] % 16]};
+  return true;
+}
+
+#ifdef ERRAND_FAST_DDS_3
+constexpr auto kTaken = fast::RETCODE_OK;
+
+class OpaqueType : public fast::TopicDataType {
+ public:
+  explicit OpaqueType(const std::string& name) {
+    set_name(name);
+    max_serialized_type_size = 1024;
+  }
+
+  bool serialize(const void* sample, rtps::SerializedPayload_t& payload,
+                 fast::DataRepresentationId_t /*as*/) override {
+    return pack(sample, payload);
+  }
+  bool deserialize(rtps::SerializedPayload_t& payload, void* sample) override {
+    return unpack(payload, sample);
+  }
+  uint32_t calculate_serialized_size(const void* sample, fast::DataRepresentationId_t /*as*/) override {
+    return size_of(sample);
+  }
+  void* create_data() override { return new std::string; }
+  void delete_data(void* sample) override { delete static_cast<std::string*>(sample); }
+  bool compute_key(rtps::SerializedPayload_t& /*payload*/, rtps::InstanceHandle_t& /*key*/,
+                   bool /*md5*/) override {
+    return false;
+  }
+  bool compute_key(const void* /*sample*/, rtps::InstanceHandle_t& /*key*/, bool /*md5*/) override {
+    return false;
+  }
+};
+#else
+constexpr auto kTaken = ReturnCode_t::RETCODE_OK;
+
 class OpaqueType : public fast::TopicDataType {
  public:
   explicit OpaqueType(const std::string& name) {
@@ -37,35 +101,25 @@ class OpaqueType : public fast::TopicDataType {
     auto_fill_type_information(false);
   }
 
-  bool serialize(void* sample, rtps::SerializedPayload_t* payload) override {
-    const std::string& hex = *static_cast<std::string*>(sample);
-    payload->length = hex.size() / 2;
-    payload->encapsulation = CDR_LE;
-    for (size_t i = 0; i < payload->length; ++i)
-      payload->data[i] = kHexDigits.find(hex[2 * i]) * 16 + kHexDigits.find(hex[2 * i + 1]);
-    return true;
-  }
+  bool serialize(void* sample, rtps::SerializedPayload_t* payload) override { return pack(sample, *payload); }
   bool deserialize(rtps::SerializedPayload_t* payload, void* sample) override {
-    std::string& hex = *static_cast<std::string*>(sample);
-    hex.clear();
-    for (size_t i = 0; i < payload->length; ++i)
-      hex += {kHexDigits[payload->data[i] / 16], kHexDigits[payload->data[i] % 16]};
-    return true;
+    return unpack(*payload, sample);
   }
   std::function<uint32_t()> getSerializedSizeProvider(void* sample) override {
-    return [sample] { return static_cast<uint32_t>(static_cast<std::string*>(sample)->size() / 2); };
+    return [sample] { return size_of(sample); };
   }
   void* createData() override { return new std::string; }
   void deleteData(void* sample) override { delete static_cast<std::string*>(sample); }
   bool getKey(void* /*sample*/, rtps::InstanceHandle_t* /*key*/, bool /*md5*/) override { return false; }
 };
+#endif
 
 class Printer : public fast::DataReaderListener {
  public:
   void on_data_available(fast::DataReader* reader) override {
     const std::lock_guard lock(printing_);
     std::string hex;
-    for (fast::SampleInfo info; reader->take_next_sample(&hex, &info) == ReturnCode_t::RETCODE_OK;) {
+    for (fast::SampleInfo info; reader->take_next_sample(&hex, &info) == kTaken;) {
       if (info.valid_data)
         std::cout << reader->get_topicdescription()->get_name() << ' ' << hex << '\n' << std::flush;
     }

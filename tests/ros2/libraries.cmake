@@ -1,5 +1,5 @@
 # The tests' robot speaks through Fast DDS, which the driver does not use.
-find_library(FASTRTPS fastrtps)
+find_library(FASTRTPS NAMES fastdds fastrtps)
 find_library(FASTCDR fastcdr)
 if(FASTRTPS AND FASTCDR)
   add_executable(fast_dds_node ${CMAKE_CURRENT_LIST_DIR}/fast_dds_node.cpp)
