@@ -5,6 +5,7 @@ LANGUAGE sql STABLE PARALLEL SAFE SET search_path FROM CURRENT AS $$
 $$;
 COMMENT ON FUNCTION _present_edges IS 'network_edges without the doors that the map does not show.';
 
+-- pgRouting 3.7 gives notice of a graph without edges, so the functions that call it set client_min_messages.
 CREATE OR REPLACE FUNCTION _edges_query(robot text) RETURNS text
 LANGUAGE sql STABLE PARALLEL SAFE RETURN format(
   'SELECT id, source_place AS source, target_place AS target, cost, reverse_cost FROM errand._present_edges(%L)', robot);
@@ -31,7 +32,7 @@ LANGUAGE sql STABLE PARALLEL SAFE RETURN coalesce(
 COMMENT ON FUNCTION _building_of IS 'The building that a floor is in. The floors that are in none share the number 0.';
 
 CREATE OR REPLACE FUNCTION _unlinked_rooms(robot text) RETURNS TABLE (room_id bigint, home_id bigint)
-LANGUAGE sql STABLE SET search_path FROM CURRENT AS $$
+LANGUAGE sql STABLE SET search_path FROM CURRENT SET client_min_messages = warning AS $$
   WITH part AS MATERIALIZED (
     SELECT node, component FROM pgr_strongComponents(_edges_query(robot))
   ), room AS MATERIALIZED (
@@ -57,7 +58,7 @@ $$;
 COMMENT ON FUNCTION _unlinked_rooms IS 'The rooms with no route there and back from the main part of their building, each with a room of that part.';
 
 CREATE OR REPLACE FUNCTION _out_of_reach(robot text) RETURNS TABLE (place_id bigint, problem text, reason text)
-LANGUAGE sql STABLE SET search_path FROM CURRENT AS $$
+LANGUAGE sql STABLE SET search_path FROM CURRENT SET client_min_messages = warning AS $$
   WITH planned AS MATERIALIZED (
     -- The planner has the last word wherever it can be asked: in the building of a robot that stands on a map or on lanes.
     SELECT p.id, p.kind, _why_not_goto(r.robot_id, p.id, NULL) AS reason
@@ -85,7 +86,7 @@ $$;
 COMMENT ON FUNCTION _out_of_reach IS 'The rooms and spots that cannot be reached, or left again, as problems of check_building.';
 
 CREATE OR REPLACE FUNCTION _stranded_waypoints() RETURNS SETOF bigint
-LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off SET enable_nestloop = off AS $$
+LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off SET enable_nestloop = off SET client_min_messages = warning AS $$
   WITH member AS MATERIALIZED (
     SELECT DISTINCT g.ordinality AS graph, node, coalesce(part.component, node) AS component
     FROM _lane_graphs() WITH ORDINALITY AS g CROSS JOIN unnest(g.waypoints) AS node

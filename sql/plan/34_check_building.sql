@@ -7,7 +7,7 @@ $$;
 COMMENT ON FUNCTION _linked_places IS 'Each pair of places that open links join, once and without direction, under the id of its first link.';
 
 CREATE OR REPLACE FUNCTION _critical_links(robot text) RETURNS TABLE (link_id bigint, rooms integer, first_id bigint)
-LANGUAGE plpgsql STABLE SET search_path FROM CURRENT AS $$
+LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET client_min_messages = warning AS $$
 DECLARE
   edges text := format('SELECT id, source, target, cost FROM errand._linked_places(%L)', robot);
   roots bigint[] := ARRAY(SELECT DISTINCT component FROM pgr_connectedComponents(edges));
@@ -63,7 +63,7 @@ $$;
 COMMENT ON FUNCTION _overlapping_rooms IS 'Pairs of rooms of one floor that share floor space, unless one is declared inside the other.';
 
 CREATE OR REPLACE FUNCTION _unjoined_lanes(robot text) RETURNS TABLE (waypoint_id bigint, lane_id bigint, gap geometry)
-LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET jit = off AS $$
+LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET jit = off SET client_min_messages = warning AS $$
 DECLARE
   -- Metres. Two robots do not fit side by side in less, so a smaller gap is a slip of the mouse.
   near CONSTANT float8 := 0.5;
