@@ -156,8 +156,12 @@ std::string write_ros_map(const grid::OccupancyGrid& map, const std::string& yam
   for (int y = frame.height - 1; y >= 0; --y) {
     for (int x = 0; x < frame.width; ++x) image += static_cast<char>(shade_for(map.at({x, y})));
   }
-  // YAML 1.1 readers take 1e-05 for text, and 1.e-05 for a number.
-  const auto real = [](double value) { return fmt::format("{:#}", value); };
+  // YAML 1.1 readers take 1e-05 for text, and 1.0e-05 for a number.
+  const auto real = [](double value) {
+    std::string text = fmt::format("{}", value);
+    return text.find('.') != std::string::npos ? text
+                                               : text.insert(std::min(text.find('e'), text.size()), ".0");
+  };
   const fs::path image_path = fs::path(yaml_path).replace_extension(".pgm");
   write_file(image_path.string(), image);
   write_file(yaml_path, fmt::format("image: {}\nmode: {}\nresolution: {}\norigin: [{}, {}, {}]\nnegate: 0\n"
