@@ -11,9 +11,9 @@ function(compile_by_folder directory)
     set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
     get_target_property(sources ${target} SOURCES)
     list(FILTER sources INCLUDE REGEX "^/.*\\.cpp$")
-    # Highway includes the first again for each instruction set, the upgrade test replaces the second, and
-    # two libraries link the third.
-    list(FILTER sources EXCLUDE REGEX "/(vision/kernels|pg/catalog|pg/magic)\\.cpp$")
+    # Highway includes the first again for each instruction set, the upgrade test replaces the second, two
+    # libraries link the third, and tests link programs without the fourth.
+    list(FILTER sources EXCLUDE REGEX "/(vision/kernels|pg/catalog|pg/magic|main)\\.cpp$")
     foreach(source ${sources})
       cmake_path(GET source PARENT_PATH folder)
       cmake_path(RELATIVE_PATH folder BASE_DIRECTORY ${PROJECT_SOURCE_DIR})
