@@ -114,8 +114,10 @@ BEGIN
   PERFORM _require_presence(held, o.place_id, _to_floor(o.place_id, o.location)) FROM object o WHERE o.id = held.object_id AND picked;
   UPDATE task SET stage = CASE WHEN picked THEN 'carrying' ELSE 'start' END WHERE id = held.id;
   IF NOT picked THEN RETURN; END IF;
+  -- Others lock the session before the task, so this must not wait for it.
   UPDATE robot_session s SET handling_seconds = coalesce(s.handling_seconds + newest_share * (took - s.handling_seconds), took)
-  FROM date_part('epoch', clock_timestamp() - held.waiting_since) took WHERE s.robot_id = held.robot_id AND took >= 0;
+  FROM date_part('epoch', clock_timestamp() - held.waiting_since) took
+  WHERE s.robot_id = (SELECT robot_id FROM robot_session WHERE robot_id = held.robot_id FOR NO KEY UPDATE SKIP LOCKED) AND took >= 0;
   INSERT INTO task_event (task_id, event, robot, detail)
   SELECT held.id, 'picked', robot, p.name FROM object o LEFT JOIN place p ON p.id = o.place_id WHERE o.id = held.object_id;
   UPDATE object SET robot_id = held.robot_id, place_id = NULL, location = NULL, missing = false WHERE id = held.object_id;
