@@ -167,8 +167,17 @@ def test_among_equal_rooms_it_stands_until_rviz_says_where_it_is(db, network):
     client.wait_for(lambda reply: "not sure where on L1" in reply.get("unavailable", ""))
     client.follow((7, 1.5), (8, 1.5))
     assert client.finish()["status"] == "failed" and robot.driven == 0
-    reply = client.wait_for(lambda reply: "pose" in reply
-                            or rviz.send("initialpose", wire.initial_pose("map", (7.2, 1.3, 0.8))))
+    sent_at = -math.inf
+
+    def has_taken_the_pose(reply):
+        """One may be lost before the nodes have met, but each that arrives starts the search afresh."""
+        nonlocal sent_at
+        if "pose" not in reply and time.monotonic() > sent_at + 3:
+            rviz.send("initialpose", wire.initial_pose("map", (7.2, 1.3, 0.8)))
+            sent_at = time.monotonic()
+        return "pose" in reply
+
+    reply = client.wait_for(has_taken_the_pose)
     assert numpy.allclose(reply["pose"], robot.pose, atol=0.08)
 
 
