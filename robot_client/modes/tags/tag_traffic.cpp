@@ -17,6 +17,9 @@ constexpr double kSlack = 0.03;
 // Metres gained for each one driven, by a route that leaves a robot which is already too near.
 constexpr double kLeavingSlope = 0.3;
 
+// Refusals in a row after which robots count as knotted.
+constexpr int kKnottedAfter = 4;
+
 // A refuge is looked for on circles, from this many spacings to that many, each so much wider than the last.
 constexpr double kNearestRefuge = 2;
 constexpr double kFarthestRefuge = 80;
@@ -39,9 +42,21 @@ void TagTraffic::keep(Ground ground) {
   robot_.session().keep_reserved(line_over(held_, held_.centre));
 }
 
+Ground TagTraffic::believed_ground(const Landmark& at) const {
+  return {robot_.position(), at.spacing, {}, kMargin * at.spacing};
+}
+
+bool TagTraffic::is_wanted_by_a_stray(const Ground& ground) const {
+  return std::ranges::any_of(neighbours(), [&](const api::Neighbour& other) {
+    return other.precedence <= kBeforeAllTasks && asks_for_room(other, ground);
+  });
+}
+
 void TagTraffic::stand(const Landmark& at, bool withdraw) {
   const bool had_route = !held_.route.empty();
-  keep(ground_around(at));
+  // In a knot there is no room for all that each might be on, so it holds only where it believes that it is.
+  const bool is_knotted = refusals_ >= kKnottedAfter && is_wanted_by_a_stray(ground_around(at));
+  keep(is_knotted ? believed_ground(at) : ground_around(at));
   if (withdraw && std::exchange(is_waiting_, false)) api::release_way(robot_.caller(), false);
   if (had_route) robot_.session().report_pose();
 }
@@ -85,6 +100,7 @@ std::vector<api::Id> TagTraffic::reserve(const Ground& ground, int64_t precedenc
   std::vector<api::Id> blockers = api::reserve_way(robot_.caller(), robot_.whereabouts().value().floor_id,
                                                    line_over(ground, first), precedence, std::nullopt);
   is_waiting_ = !blockers.empty();
+  refusals_ = is_waiting_ ? refusals_ + 1 : 0;
   if (!is_waiting_) keep(ground);
   return blockers;
 }
@@ -119,11 +135,8 @@ bool TagTraffic::hold(const Landmark& at, double within) {
       ground.route.clear();
       stand(at, false);
       // Two that each need more room would wait for ever. One then goes by its belief, a step at a time.
-      const bool is_mutual = std::ranges::any_of(neighbours(), [&](const api::Neighbour& other) {
-        return other.precedence <= kBeforeAllTasks && asks_for_room(other, held_);
-      });
-      if (is_mutual &&
-          reserve({robot_.position(), at.spacing, {}, ground.margin}, kBeforeAllTasks - 1).empty())
+      if (is_wanted_by_a_stray(ground_around(at)) &&
+          reserve(believed_ground(at), kBeforeAllTasks - 1).empty())
         break;
     }
   }

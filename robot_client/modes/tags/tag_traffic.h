@@ -32,6 +32,7 @@ class TagTraffic {
 
  private:
   tags::Ground ground_around(const tags::Landmark& at) const;
+  tags::Ground believed_ground(const tags::Landmark& at) const;
   Polyline line_over(const tags::Ground& ground, Point first) const;
   void keep(tags::Ground ground);
   std::vector<api::Id> reserve(const tags::Ground& ground, int64_t precedence, bool is_setting_out = false);
@@ -41,6 +42,8 @@ class TagTraffic {
   double room(Point centre, double radius, const api::Neighbour& other, const Shape& line) const;
   bool leads_clear_of(const tags::Ground& ground, const api::Neighbour& other) const;
   bool asks_for_room(const api::Neighbour& other, const tags::Ground& ground) const;
+  // By a robot that has strayed from its tags, or that makes room for one.
+  bool is_wanted_by_a_stray(const tags::Ground& ground) const;
 
   Robot& robot_;
   RightOfWay& right_;
@@ -49,6 +52,7 @@ class TagTraffic {
   std::string strayed_from_;
   double strayed_ = 0;
   bool is_waiting_ = false;
+  int refusals_ = 0;
 };
 
 }  // namespace errand::client
