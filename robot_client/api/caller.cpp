@@ -11,11 +11,11 @@ using connection::Parameter;
 using connection::Parameters;
 
 connection::Result call(Caller& me, const std::string& columns, const std::string& function,
-                        Parameters values, const Parameters& more) {
-  values.insert(values.end(), more.begin(), more.end());
-  std::string placeholders = "$1";
-  for (size_t i = 2; i <= values.size(); ++i) placeholders += fmt::format(", ${}", i);
-  return me.fenced(fmt::format("SELECT {} FROM errand.{}({}) AS result", columns, function, placeholders),
+                        const Parameters& fence, const Parameters& more) {
+  Parameters values{me.robot};
+  std::string of_more = add_arguments(values, fence);
+  of_more += add_arguments(values, more);
+  return me.fenced(fmt::format("SELECT {} FROM errand.{}($1{}) AS result", columns, function, of_more),
                    values);
 }
 
@@ -32,11 +32,20 @@ connection::Result Caller::fenced(const std::string& sql, const Parameters& valu
 
 connection::Result Caller::in_session(const std::string& function, const Parameters& arguments,
                                       const std::string& columns) {
-  return call(*this, columns, function, {robot, session}, arguments);
+  return call(*this, columns, function, {session}, arguments);
 }
 
 connection::Result Caller::in_task(const std::string& function, const Parameters& arguments) {
-  return call(*this, "*", function, {robot, task, token}, arguments);
+  return call(*this, "*", function, {task, token}, arguments);
+}
+
+std::string add_arguments(Parameters& values, const Parameters& more) {
+  std::string placeholders;
+  for (const Parameter& value : more) {
+    values.push_back(value);
+    placeholders += fmt::format(", ${}", values.size());
+  }
+  return placeholders;
 }
 
 Parameter point_parameter(std::optional<Point> point) {

@@ -39,6 +39,9 @@ struct Caller {
   connection::Result fenced(const std::string& sql, const connection::Parameters& values);
 };
 
+// Appends them to a statement's values, and returns their placeholders, each after a comma.
+std::string add_arguments(connection::Parameters& values, const connection::Parameters& more);
+
 // NULL for no point, or too few.
 connection::Parameter point_parameter(std::optional<Point> point);
 connection::Parameter line_parameter(const Polyline& line);

@@ -74,16 +74,8 @@ connection::Result after_heartbeat(Caller& me, Beat* beat, const std::string& fu
                                    const Parameters& arguments, const std::string& columns) {
   if (beat == nullptr) return me.in_session(function, arguments, columns);
   Parameters values{me.robot, me.session};
-  const auto placeholders_for = [&](const Parameters& more) {
-    std::string placeholders;
-    for (const Parameter& value : more) {
-      values.push_back(value);
-      placeholders += fmt::format(", ${}", values.size());
-    }
-    return placeholders;
-  };
-  const std::string of_beat = placeholders_for(arguments_of(me, *beat));
-  const std::string of_call = placeholders_for(arguments);
+  const std::string of_beat = add_arguments(values, arguments_of(me, *beat));
+  const std::string of_call = add_arguments(values, arguments);
   connection::Result rows = me.fenced(
       fmt::format("SELECT beat.*, {} FROM errand.heartbeat($1, $2{}) beat "
                   "LEFT JOIN errand.{}(CASE WHEN beat.lost IS NULL THEN $1 END, $2{}) result ON true",
