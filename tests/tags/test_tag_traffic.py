@@ -75,11 +75,13 @@ def test_a_tag_robot_and_a_map_robot_make_room_for_each_other(db, clients):
     finish(db, clients, 4)
 
 
+# With seed 6, one that has strayed at the edge of the tags must make room.
 @pytest.mark.soak
-def test_three_robots_do_random_trips_round_a_desk(db, clients):
+@pytest.mark.parametrize("seed", [1, 6] if FULL_RUN else [1])
+def test_three_robots_do_random_trips_round_a_desk(db, clients, seed):
     start(db, clients, 8, 7, {"ann": (1, 1), "bob": (7, 1), "cy": (4, 6)})
     db.execute("SELECT errand.add_place('Desk', 'furniture', 'Lab', ST_MakeEnvelope(3.5, 3, 4.5, 4), 0, 0.7)")
-    draw, tasks = random.Random(1), 90 if FULL_RUN else 6
+    draw, tasks = random.Random(seed), 90 if FULL_RUN else 6
     send(db, *((list(clients.running)[number % 3], draw.choice([1, 2.5, 5.5, 7]), draw.uniform(1, 6))
                for number in range(tasks)))
     finish(db, clients, tasks)

@@ -171,7 +171,8 @@ std::optional<TagTraffic::Refuge> TagTraffic::refuge(const Landmark& at) {
            api::plan_tag_drive(robot_.caller(), spot, robot_.whereabouts().value().pose,
                                at.uid.empty() ? std::nullopt : std::optional(at.uid)))
         ground.route.push_back(tag.at);
-      if (ground.route.empty() || !is_free(ground.route.back())) continue;
+      // A spot beyond the last tags may lead back to its own, where it would hold as much as it does now.
+      if (ground.route.empty() || ground.route.back() == at.at || !is_free(ground.route.back())) continue;
       if (std::ranges::all_of(others,
                               [&](const api::Neighbour& other) { return leads_clear_of(ground, other); }))
         return Refuge{ground.route.back(), best->precedence};
