@@ -88,17 +88,26 @@ Roadmap::Roadmap(const Source& source)
   if (is_of_lanes_) add_lanes(source);
 }
 
+Roadmap::Index Roadmap::add(const Node& node) {
+  // If the second fails for want of memory, the indexes of the two still agree.
+  nodes_.resize(vertices_.size());
+  nodes_.push_back(node);
+  vertices_.push_back({node.at});
+  return static_cast<Index>(nodes_.size() - 1);
+}
+
 void Roadmap::add_lanes(const Source& source) {
   const world::FloorLayout& layout = *source.graph.layout();
   std::unordered_map<Id, Index> waypoints;
-  const auto add = [&](Point at) {
-    nodes_.push_back({.at = at, .unshifted = at, .has_edges = true});
-    return static_cast<Index>(nodes_.size() - 1);
+  std::vector<std::vector<Edge>> edges_of;
+  const auto add_point = [&](Point at) {
+    edges_of.emplace_back();
+    return add({at, at});
   };
   const auto waypoint = [&](Id place) {
     const auto known = waypoints.find(place);
     return known != waypoints.end() ? known->second
-                                    : waypoints[place] = add(*world::middle_of(*layout.find(place)));
+                                    : waypoints[place] = add_point(*world::middle_of(*layout.find(place)));
   };
   for (const world::Link* lane : source.graph.lanes()) {
     poll_cancel();
@@ -121,14 +130,19 @@ void Roadmap::add_lanes(const Source& source) {
     const double weight = lane->cost && length(points) > 0 ? std::max(1.0, *lane->cost / length(points)) : 1;
     Index before = a;
     for (size_t i = 1; i < points.size(); ++i) {
-      const Index next = i + 1 == points.size() ? b : add(points[i]);
+      const Index next = i + 1 == points.size() ? b : add_point(points[i]);
       const auto cost = static_cast<float>(weight * distance(points[i - 1], points[i]));
       const float onward = forward != nullptr ? cost : HUGE_VALF;
       const float back = backward != nullptr ? cost : HUGE_VALF;
-      nodes_[before].edges.push_back({next, onward, back});
-      nodes_[next].edges.push_back({before, back, onward});
+      edges_of[before].push_back({next, onward, back});
+      edges_of[next].push_back({before, back, onward});
       before = next;
     }
+  }
+  for (size_t i = 0; i < edges_of.size(); ++i) {
+    vertices_[i].first_edge = static_cast<Index>(edges_.size());
+    edges_.insert(edges_.end(), edges_of[i].begin(), edges_of[i].end());
+    vertices_[i].end_edge = static_cast<Index>(edges_.size());
   }
 }
 
@@ -159,9 +173,18 @@ Roadmap::Node Roadmap::node_at(const Source& source, Point point) const {
 }
 
 Roadmap::Index Roadmap::lattice_node(const Source& source, int x, int y) {
-  const auto [known, added] =
-      lattice_.try_emplace((static_cast<uint64_t>(x) << 32) + static_cast<uint64_t>(y), kNone);
-  if (!added) return known->second;
+  const auto within = [](int coordinate) { return coordinate & (kPatchSide - 1); };
+  const auto [patch, is_new] = lattice_.try_emplace((static_cast<uint64_t>(x - within(x)) << 32) +
+                                                    static_cast<uint64_t>(y - within(y)));
+  if (is_new) {
+    for (auto& row : patch->second) row.fill(kUntried);
+  }
+  Index& known = patch->second[within(y)][within(x)];
+  if (known == kUntried) known = add_lattice_node(source, x, y);
+  return known;
+}
+
+Roadmap::Index Roadmap::add_lattice_node(const Source& source, int x, int y) {
   const Pose& origin = source.map->planner().frame().origin;
   const Point regular{(x + 0.5) * kLatticeSpacing, (y + 0.5) * kLatticeSpacing};
   Point best = origin.to_parent(regular);
@@ -179,39 +202,41 @@ Roadmap::Index Roadmap::lattice_node(const Source& source, int x, int y) {
     }
   }
   if (!keeps_gap(source, best, best, kLeastGap)) return kNone;
-  nodes_.push_back(node_at(source, best));
-  nodes_.back().unshifted = origin.to_parent(regular);
-  return known->second = static_cast<Index>(nodes_.size() - 1);
+  Node node = node_at(source, best);
+  node.unshifted = origin.to_parent(regular);
+  return add(node);
 }
 
 std::vector<Roadmap::Index> Roadmap::nodes_around(const Source& source, const Node& centre) {
   std::vector<Index> around;
   const grid::Frame& frame = source.map->planner().frame();
   if (!frame.cell_at(centre.at)) return around;
+  around.reserve(kDirections.size() + 1);
   const grid::Cell square = grid::cell_of(frame.origin.to_local(centre.unshifted) * (1 / kLatticeSpacing));
   for (int y = square.y - 1; y <= square.y + 1; ++y) {
     for (int x = square.x - 1; x <= square.x + 1; ++x) {
       const Index index = lattice_node(source, x, y);
-      if (index != kNone && distance(nodes_[index].at, centre.at) <= kLongestStep) around.push_back(index);
+      if (index != kNone && distance(at(index), centre.at) <= kLongestStep) around.push_back(index);
     }
   }
   return around;
 }
 
-const std::vector<Roadmap::Edge>& Roadmap::edges(const Source& source, Index index) {
-  Node& from = nodes_[index];
-  if (from.has_edges) return from.edges;
+void Roadmap::add_lattice_edges(const Source& source, Index index) {
   poll_cancel();
-  std::vector<Edge> found;
+  const Node& from = nodes_[index];
+  const auto first = static_cast<Index>(edges_.size());
   for (const Index other : nodes_around(source, from)) {
     const Node& to = nodes_[other];
-    const bool surely_fits = std::min(from.gap, to.gap) >= kLongestStep / 2 + kLeastGap;
-    if (other != index && (surely_fits || keeps_gap(source, from.at, to.at, kLeastGap)))
-      found.push_back({other, step_cost(source, from, to), step_cost(source, to, from)});
+    if (other != index && keeps_gap(source, from, to, kLeastGap))
+      edges_.push_back({other, step_cost(source, from, to), step_cost(source, to, from)});
   }
-  from.edges = std::move(found);
-  from.has_edges = true;
-  return from.edges;
+  vertices_[index] = {from.at, first, static_cast<Index>(edges_.size())};
+}
+
+bool Roadmap::keeps_gap(const Source& source, const Node& from, const Node& to, double gap) {
+  const bool surely_fits = std::min(from.gap, to.gap) >= distance(from.at, to.at) / 2 + gap;
+  return surely_fits || keeps_gap(source, from.at, to.at, gap);
 }
 
 bool Roadmap::keeps_gap(const Source& source, Point from, Point to, double gap) {

@@ -43,15 +43,20 @@ class Roadmap {
     std::array<float, 8> room{};
     // No other robot could pass it here.
     bool is_narrow = false;
-    bool has_edges = false;
-    std::vector<Edge> edges = {};
   };
 
   explicit Roadmap(const Source& source);
 
   bool is_of_lanes() const { return is_of_lanes_; }
   const Node& node(Index index) const { return nodes_[index]; }
-  const std::vector<Edge>& edges(const Source& source, Index index);
+  Point at(Index index) const { return vertices_[index].at; }
+  // `visit` may search on, and so make the roadmap grow.
+  template <typename Visit>
+  void for_each_edge(const Source& source, Index index, Visit visit) {
+    if (vertices_[index].first_edge == kNone) add_lattice_edges(source, index);
+    for (Index i = vertices_[index].first_edge, end = vertices_[index].end_edge; i < end; ++i)
+      visit(Edge(edges_[i]));
+  }
   // The nodes that one step from this one could lead to.
   std::vector<Index> nodes_around(const Source& source, const Node& centre);
   size_t size() const { return nodes_.size(); }
@@ -61,23 +66,42 @@ class Roadmap {
   Node node_at(const Source& source, Point point) const;
   // Whether the robot keeps that much room all the way from one point to the next.
   static bool keeps_gap(const Source& source, Point from, Point to, double gap);
+  static bool keeps_gap(const Source& source, const Node& from, const Node& to, double gap);
   // Guidance: infinite if the rule forbids the step, and dearer near walls and on the left of a passage.
   static float step_cost(const Source& source, const Node& from, const Node& to);
 
-  size_t bytes() const { return nodes_.size() * (sizeof(Node) + 8 * sizeof(Edge)) + lattice_.size() * 32; }
+  size_t bytes() const {
+    return nodes_.size() * (sizeof(Node) + sizeof(Vertex)) + edges_.size() * sizeof(Edge) +
+           lattice_.size() * sizeof(Patch);
+  }
 
   // Metres that the lattice keeps from obstacles. A path of the robot's own may come nearer.
   static constexpr double kLeastGap = 0.04;
 
  private:
   static constexpr Index kNone = UINT32_MAX;
+  static constexpr Index kUntried = kNone - 1;
+  static constexpr int kPatchSide = 8;
 
+  // All that a search without time reads of a node, packed so that it stays in the processor's cache.
+  struct Vertex {
+    Point at;
+    Index first_edge = kNone;
+    Index end_edge = kNone;
+  };
+  using Patch = std::array<std::array<Index, kPatchSide>, kPatchSide>;
+
+  Index add(const Node& node);
   Index lattice_node(const Source& source, int x, int y);
+  Index add_lattice_node(const Source& source, int x, int y);
+  void add_lattice_edges(const Source& source, Index index);
   void add_lanes(const Source& source);
 
   bool is_of_lanes_;
   std::deque<Node> nodes_;
-  std::unordered_map<uint64_t, Index> lattice_;
+  std::vector<Vertex> vertices_;
+  std::vector<Edge> edges_;
+  std::unordered_map<uint64_t, Patch> lattice_;
   Polyline lift_cars_;
   std::vector<Shape> doorways_;
   double radius_;

@@ -18,8 +18,7 @@ constexpr double kSmoothedGap = 0.12;
 RobotGraph::RobotGraph(std::shared_ptr<Roadmap> roadmap, Roadmap::Source source, const Polyline& obstacles)
     : roadmap_(std::move(roadmap)), source_(std::move(source)) {
   for (const Point point : obstacles) obstacles_.add(point, true);
-  for (Index i = 0; roadmap_->is_of_lanes() && i < roadmap_->size(); ++i)
-    known_.add(roadmap_->node(i).at, 2 * i);
+  for (Index i = 0; roadmap_->is_of_lanes() && i < roadmap_->size(); ++i) known_.add(roadmap_->at(i), 2 * i);
 }
 
 bool RobotGraph::is_obstructed(Point point) const {
@@ -46,6 +45,8 @@ RobotGraph::Index RobotGraph::add(Point point) {
 void RobotGraph::connect(Index from, Index to, float cost, float cost_back) {
   joins_[from].push_back({to, cost, cost_back});
   joins_[to].push_back({from, cost_back, cost});
+  is_joined_.resize(std::max<size_t>({is_joined_.size(), from + 1, to + 1}));
+  is_joined_[from] = is_joined_[to] = true;
 }
 
 void RobotGraph::join_lattice(Index index) {
@@ -54,7 +55,7 @@ void RobotGraph::join_lattice(Index index) {
     const Roadmap::Node& there = node(other);
     // A robot that stands too near to a wall may still get away from it.
     const double gap = std::min<double>({Roadmap::kLeastGap, own.gap, there.gap});
-    if (!is_obstructed(there.at) && Roadmap::keeps_gap(source_, own.at, there.at, gap))
+    if (!is_obstructed(there.at) && Roadmap::keeps_gap(source_, own, there, gap))
       connect(index, other, Roadmap::step_cost(source_, own, there), Roadmap::step_cost(source_, there, own));
   };
   for (const Roadmap::Index other : roadmap_->nodes_around(source_, own)) try_step(2 * other);
@@ -67,13 +68,13 @@ void RobotGraph::join_lanes(Index index) {
   double least = HUGE_VAL;
   std::vector<Index> ahead;
   for (Index from = 0; from < roadmap_->size(); ++from) {
-    for (const Edge& edge : roadmap_->node(from).edges) {
+    roadmap_->for_each_edge(source_, from, [&](const Edge& edge) {
       const double away = distance(here, nearest_on_segment(here, at(2 * from), at(2 * edge.to)));
-      if (edge.cost == HUGE_VALF || away > least + kSameNode) continue;
+      if (edge.cost == HUGE_VALF || away > least + kSameNode) return;
       if (away < least - kSameNode) ahead.clear();
       least = std::min(least, away);
       ahead.push_back(2 * edge.to);
-    }
+    });
   }
   for (const Index next : ahead) {
     if (const auto path =

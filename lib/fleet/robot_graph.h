@@ -26,18 +26,19 @@ class RobotGraph {
   const Roadmap::Node& node(Index index) const {
     return index % 2 == 0 ? roadmap_->node(index / 2) : own_[index / 2];
   }
-  Point at(Index index) const { return node(index).at; }
+  Point at(Index index) const { return index % 2 == 0 ? roadmap_->at(index / 2) : own_[index / 2].at; }
   double rest_cost(Index index) const { return roadmap_->rest_cost(node(index)); }
 
   template <typename Visit>
   void for_each_edge(Index index, Visit visit) {
     if (index % 2 == 0) {
-      for (const Edge& edge : roadmap_->edges(source_, index / 2)) {
-        if (!is_obstructed(at(2 * edge.to))) visit(Edge{2 * edge.to, edge.cost, edge.cost_back});
-      }
+      roadmap_->for_each_edge(source_, index / 2, [&](const Edge& edge) {
+        if (obstacles_.empty() || !is_obstructed(at(2 * edge.to)))
+          visit(Edge{2 * edge.to, edge.cost, edge.cost_back});
+      });
     }
-    if (const auto joined = joins_.find(index); joined != joins_.end()) {
-      for (const Edge& edge : joined->second) visit(edge);
+    if (index < is_joined_.size() && is_joined_[index]) {
+      for (const Edge& edge : joins_[index]) visit(edge);
     }
   }
 
@@ -59,6 +60,8 @@ class RobotGraph {
   // The robot's own nodes, and the lanes'.
   PointIndex<Index> known_;
   std::unordered_map<Index, std::vector<Edge>> joins_;
+  // Few nodes are, and this spares a search the hashing.
+  std::vector<bool> is_joined_;
 };
 
 // Values by node, for graphs that grow during a search. Its cost follows the nodes that are used.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <unordered_map>
 #include <utility>
 
 #include "lib/base/cancel.h"
@@ -72,8 +73,8 @@ void Schedule::safe_intervals(size_t index, Point at, bool is_released, std::vec
   for_each_conflict(index, at, is_released, [&](size_t other, int point) {
     const Interval use{ways_[other].taken_from(point) - kPlannedHeadway,
                        ways_[other].taken_until(point) + kPlannedHeadway};
-    if (!taken.empty() && use.from >= taken.back().from && use.from <= taken.back().until) {
-      taken.back().until = std::max(taken.back().until, use.until);
+    if (!taken.empty() && use.until >= taken.back().from && use.from <= taken.back().until) {
+      taken.back() = {std::min(taken.back().from, use.from), std::max(taken.back().until, use.until)};
     } else {
       taken.push_back(use);
     }
