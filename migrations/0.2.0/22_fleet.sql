@@ -4,6 +4,7 @@ ALTER TABLE robot
 COMMENT ON COLUMN robot.compartments IS 'How many deliveries it can have on board.';
 COMMENT ON COLUMN robot.paused IS 'It gives its task back, clears doors and lifts, and stands.';
 CREATE INDEX robot_radius ON robot (radius);
+CREATE INDEX robot_paused ON robot (id) WHERE paused;
 
 ALTER TABLE robot_session
   ADD unavailable text,

@@ -40,9 +40,8 @@ FROM spot s JOIN place p ON p.id = s.place_id;
 COMMENT ON VIEW _spots IS 'Chargers and parking spots, with where they are and whether they are worth a try.';
 
 CREATE OR REPLACE FUNCTION _crow_metres(a_floor bigint, a geometry, b_floor bigint, b geometry) RETURNS float8
-LANGUAGE sql IMMUTABLE PARALLEL SAFE
-RETURN coalesce(ST_Distance(a, b), 0) + CASE WHEN a_floor <> b_floor THEN 40 ELSE 0 END;
-COMMENT ON FUNCTION _crow_metres IS 'A first guess at a distance: the straight line, and 40 m for a change of floor.';
+AS 'MODULE_PATHNAME', 'errand_crow_metres' LANGUAGE c IMMUTABLE PARALLEL SAFE;
+COMMENT ON FUNCTION _crow_metres IS 'A first guess at a distance: the straight line, and more for a change of floor.';
 
 CREATE OR REPLACE FUNCTION _nearest_spot(robot_id bigint, start _position, spots bigint[], OUT place_id bigint, OUT metres float8)
 LANGUAGE plpgsql STABLE SET search_path FROM CURRENT AS $$

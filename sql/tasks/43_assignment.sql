@@ -21,7 +21,8 @@ BEGIN
   RETURN ARRAY(
     SELECT o.id FROM object o
     WHERE o.id = ANY (CASE WHEN waiting.stage = 'start' THEN waiting.candidates ELSE ARRAY[waiting.object_id] END)
-      AND NOT EXISTS (SELECT FROM task t WHERE t.object_id = o.id AND t.state IN ('queued', 'running') AND t.id <> waiting.id)
+      AND NOT EXISTS (SELECT FROM task t WHERE t.object_id = o.id AND t.state IN ('queued', 'running') AND t.id <> waiting.id
+                      OFFSET 0)  -- a join would read every open task
     ORDER BY o.id);
 END $$;
 COMMENT ON FUNCTION _free_objects IS 'The objects that would do for a task, and that no other task has.';
@@ -52,6 +53,10 @@ BEGIN
 END $$;
 COMMENT ON FUNCTION _give IS 'Starts a task on a robot, unless it has just been cancelled or its object taken.';
 
+CREATE OR REPLACE FUNCTION _nearest_first(robots bigint[], floor_id bigint, location geometry) RETURNS TABLE (id bigint, guess float8)
+AS 'MODULE_PATHNAME', 'errand_nearest_first' LANGUAGE c STABLE PARALLEL SAFE;
+COMMENT ON FUNCTION _nearest_first IS 'These robots in the order of _crow_metres from a location.';
+
 CREATE OR REPLACE FUNCTION _assign(waiting task, idle bigint[], revision text) RETURNS bigint
 LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 DECLARE
@@ -74,10 +79,7 @@ BEGIN
     RETURN NULL;
   END IF;
 
-  FOR bidder IN
-    SELECT r.id, _crow_metres(p.floor_id, p.location, waiting.first_floor_id, waiting.first_location) AS guess
-    FROM unnest(idle) r (id) LEFT JOIN robot_pose p ON p.robot_id = r.id ORDER BY guess, r.id
-  LOOP
+  FOR bidder IN SELECT * FROM _nearest_first(idle, waiting.first_floor_id, waiting.first_location) LOOP
     -- A robot that is twice as far as the crow flies as the best has to drive will not be cheaper.
     EXIT WHEN offers = most_offers OR cardinality(free) <= 1 AND bidder.guess > 2 * best.approach + 10;
     CONTINUE WHEN NOT _may_take(waiting, bidder.id, revision);

@@ -43,8 +43,9 @@ END $$;
 COMMENT ON FUNCTION _queue IS
   'The tasks that these robots could begin, in the order of their turn. A run of tasks that can all wait shares a number in pool.';
 
+-- Planning anew for each list of robots would cost more than the queries.
 CREATE OR REPLACE FUNCTION _dispatch() RETURNS void
-LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+LANGUAGE plpgsql SET search_path FROM CURRENT SET plan_cache_mode = force_generic_plan AS $$
 DECLARE
   started CONSTANT timestamptz := clock_timestamp();
   revision text;
@@ -70,9 +71,10 @@ BEGIN
 
   -- An idle client asks for work every two seconds, so one that is silent for longer is not to be counted on.
   SELECT coalesce(array_agg(s.robot_id) FILTER (WHERE NOT s.recharging), '{}'), coalesce(array_agg(s.robot_id) FILTER (WHERE s.recharging), '{}')
-  INTO idle, recharging FROM _live_sessions s JOIN robot r ON r.id = s.robot_id
-  WHERE s.kinds <> '{}' AND s.seen_at > started - interval '3 s' AND s.unavailable IS NULL AND NOT r.paused
-    AND NOT EXISTS (SELECT FROM task t WHERE t.robot_id = s.robot_id AND t.state = 'running');
+  INTO idle, recharging FROM _live_sessions s
+  WHERE s.kinds <> '{}' AND s.seen_at > (SELECT started - interval '3 s') AND s.unavailable IS NULL
+    AND s.robot_id NOT IN (SELECT robot_id FROM task WHERE state = 'running' AND robot_id IS NOT NULL
+                           UNION ALL SELECT id FROM robot WHERE paused);
 
   -- What is on board comes first.
   FOR loaded IN SELECT * FROM task WHERE state = 'queued' AND stage <> 'start' AND (robot_id = ANY (idle || recharging) OR robot_id IS NULL)

@@ -1,11 +1,55 @@
 #include "lib/fleet/assignment.h"
 
+#include <algorithm>
 #include <map>
 
 #include "lib/base/error.h"
 #include "pg/call.h"
+#include "pg/lookup.h"
 
 namespace errand::functions {
+namespace {
+
+// What a change of floor is guessed to add.
+constexpr double kOtherFloorMetres = 40;
+
+struct Whereabouts {
+  std::optional<int64_t> floor;
+  std::optional<Point> point;
+
+  Whereabouts(const pg::Field& floor_id, const pg::Field& location)
+      : floor(floor_id.integer_or_none()), point(location.point_or_none()) {}
+};
+
+double crow_metres(const Whereabouts& a, const Whereabouts& b) {
+  return (a.point && b.point ? distance(*a.point, *b.point) : 0) +
+         (a.floor && b.floor && a.floor != b.floor ? kOtherFloorMetres : 0);
+}
+
+}  // namespace
+
+ERRAND_FUNCTION(errand_crow_metres) {
+  call.result(crow_metres({call[0], call[1]}, {call[2], call[3]}));
+}
+
+ERRAND_FUNCTION(errand_nearest_first) {
+  static pg::Lookup all_poses("robot_id, floor_id, location", "robot_pose");
+  if (call[0].null()) return;
+  std::vector<int64_t> robots = call[0].integers();
+  std::ranges::sort(robots);
+  std::vector<std::pair<double, int64_t>> guesses;
+  guesses.reserve(robots.size());
+  for (const int64_t robot : robots) guesses.emplace_back(0, robot);
+  const Whereabouts goal(call[1], call[2]);
+  for (const pg::Row& pose : all_poses.read()) {
+    const int64_t robot = pose[0].integer();
+    const auto listed = std::ranges::lower_bound(robots, robot);
+    if (listed != robots.end() && *listed == robot)
+      guesses[listed - robots.begin()].first = crow_metres({pose[1], pose[2]}, goal);
+  }
+  std::ranges::sort(guesses);
+  for (const auto& [metres, robot] : guesses) call.add_row({robot, metres});
+}
 
 ERRAND_FUNCTION(errand_cheapest_pairs) {
   constexpr size_t kMostPairs = 2000;
