@@ -53,14 +53,10 @@ class Call:
 
 # One poll at a time hands tasks out, so more connections would only lengthen the queue.
 WHOLE_TASK = Call("request, assign, pick and drop", 8, IDLE, """
-    SELECT errand.request_fetch('Box ' || :n, 'Room ' || 2 * :n);
+    SELECT errand.request_fetch('Box ' || :n, 'Room ' || :room);
     SELECT * FROM errand.claim_task('r' || :n, 1);
-    SELECT errand.report_pose(robot, 'L' || parent_id - 100000, ST_Centroid(footprint)),
-           errand.begin_pick(robot, task, token), errand.record_pick(robot, task, token),
-           errand.record_drop(robot, task, token)
-    FROM (SELECT 'r' || robot_id AS robot, id AS task, token, place_id FROM errand.task
-          WHERE state = 'running' AND id >= 2000 FOR NO KEY UPDATE SKIP LOCKED) assigned
-    JOIN errand.place ON id = place_id;""", connections=1)
+    SELECT carry_out(id) FROM (SELECT id FROM errand.task WHERE state = 'running' AND id >= 2000
+                               FOR NO KEY UPDATE SKIP LOCKED) assigned;""", connections=1)
 CALLS = [
     Call("plan and book a way", 16, DRIVING, """
         SELECT errand.book_way('r' || :n, 1, ST_MakeLine(geom ORDER BY seq), 3)

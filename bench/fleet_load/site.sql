@@ -35,6 +35,20 @@ BEGIN
   FROM errand.reservation r JOIN errand.way w USING (floor_id, robot_id) WHERE r.robot_id = robot;
 END $$;
 
+-- The robot is at once at the box, then in the room that it was sent to, and then back.
+CREATE FUNCTION public.carry_out(task_id bigint) RETURNS void LANGUAGE plpgsql SET search_path = errand, public AS $$
+DECLARE
+  job record;
+BEGIN
+  SELECT 'r' || t.robot_id AS robot, t.token, 'L' || goal.parent_id - 100000 AS floor, o.location AS pick,
+         ST_Centroid(goal.footprint) AS drop, 'L' || t.robot_id / 50 AS home_floor, p.location AS home INTO job
+  FROM task t JOIN object o ON o.id = t.object_id JOIN place goal ON goal.id = t.place_id JOIN robot_pose p ON p.robot_id = t.robot_id
+  WHERE t.id = task_id;
+  PERFORM report_pose(job.robot, job.floor, job.pick), begin_pick(job.robot, task_id, job.token), record_pick(job.robot, task_id, job.token),
+          report_pose(job.robot, job.floor, job.drop), record_drop(job.robot, task_id, job.token, job.drop),
+          report_pose(job.robot, job.home_floor, job.home);
+END $$;
+
 -- Ways of the idle robots, which the timed calls never move. They are taken back at once.
 CREATE FUNCTION public.warm_up(ways integer) RETURNS void LANGUAGE plpgsql SET search_path = errand, public AS $$
 DECLARE
