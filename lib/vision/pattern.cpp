@@ -105,21 +105,32 @@ Levels with_opposites(const Levels& values) {
 Levels end_stopped(const Levels& values) {
   // Columns and rows along the edge of each gradient. Opposite gradients have the same.
   constexpr std::array<std::array<int, 2>, kDirections / 2> kAlong = {{{0, 1}, {1, -1}, {1, 0}, {1, 1}}};
+  // All bits for the gradients that have each edge, so that a cell is one vector.
+  static constexpr auto kHasEdge = [] {
+    std::array<std::array<int16_t, kDirections>, kDirections / 2> masks{};
+    for (size_t i = 0; i < kDirections; ++i) masks[i % masks.size()][i] = -1;
+    return masks;
+  }();
   Levels stopped;
   for (int column = 0; column < kColumns; ++column) {
     const std::array columns = {std::max(column - 1, 0), column, std::min(column + 1, kColumns - 1)};
     for (int row = 0; row < kRows; ++row) {
       const std::array rows = {std::max(row - 1, 0), row, std::min(row + 1, kRows - 1)};
-#pragma GCC unroll 8
-      for (int i = 0; i < kDirections; ++i) {
-        const auto along = kAlong[i % kAlong.size()];
-        const auto at = [&](int step) {
-          return columns[1 + step * std::get<0>(along)] * kColumnSize +
-                 rows[1 + step * std::get<1>(along)] * kDirections + i;
-        };
-        stopped[at(0)] =
-            static_cast<int16_t>(values[at(0)] - share_of(values[at(-1)] + values[at(1)], kEndStopShare));
+      const auto at = [&](int across, int down) {
+        return columns[1 + across] * kColumnSize + rows[1 + down] * kDirections;
+      };
+      std::array<int16_t, kDirections> ends{};
+#pragma GCC unroll 4
+      for (size_t edge = 0; edge < kAlong.size(); ++edge) {
+        const auto [across, down] = kAlong[edge];
+        const int16_t* before = &values[at(-across, -down)];
+        const int16_t* after = &values[at(across, down)];
+        for (int i = 0; i < kDirections; ++i)
+          ends[i] = static_cast<int16_t>(ends[i] | ((before[i] + after[i]) & kHasEdge[edge][i]));
       }
+      const int own = at(0, 0);
+      for (int i = 0; i < kDirections; ++i)
+        stopped[own + i] = static_cast<int16_t>(values[own + i] - share_of(ends[i], kEndStopShare));
     }
   }
   return stopped;
@@ -182,23 +193,31 @@ Levels rolled(const Levels& values, float radians) {
   const float turned = std::abs(radians) * kDirections / (2 * std::numbers::pi_v<float>);
   const int neighbour = radians > 0 ? kDirections - 1 : 1;
   const auto between = [](float from, float to, float share) { return from + (to - from) * share; };
-  Levels result;
+  // Each cell twice, so that the neighbouring directions lie in a row too.
+  std::array<std::array<float, size_t{2} * kDirections>, kCells> moved;
   for (int cell = 0; cell < kCells; ++cell) {
-    const auto [column, row] = std::div(cell, kRows);
+    const int column = cell / kRows;
+    const int row = cell % kRows;
     const Point from{column + radians * (row - kMiddle.y), row - radians * (column - kMiddle.x)};
     const auto x = static_cast<float>(std::clamp(from.x, 0.0, kColumns - 1.001));
     const auto y = static_cast<float>(std::clamp(from.y, 0.0, kRows - 1.001));
-    const int16_t* left = &values[static_cast<int>(x) * kColumnSize + static_cast<int>(y) * kDirections];
+    const auto first_column = static_cast<int>(x);
+    const auto first_row = static_cast<int>(y);
+    const int16_t* left = &values[first_column * kColumnSize + first_row * kDirections];
     const int16_t* right = left + kColumnSize;
-    const float across = x - std::trunc(x);
-    const float down = y - std::trunc(y);
-    std::array<float, size_t{2} * kDirections> twice;  // so that the neighbours lie in a row too
+    const float across = x - static_cast<float>(first_column);
+    const float down = y - static_cast<float>(first_row);
     for (int i = 0; i < kDirections; ++i) {
-      twice[i] = twice[i + kDirections] = between(between(left[i], left[i + kDirections], down),
-                                                  between(right[i], right[i + kDirections], down), across);
+      moved[cell][i] = moved[cell][i + kDirections] =
+          between(between(left[i], left[i + kDirections], down),
+                  between(right[i], right[i + kDirections], down), across);
     }
+  }
+  // A loop of its own, or each read would stall on the write just before it.
+  Levels result;
+  for (int cell = 0; cell < kCells; ++cell) {
     for (int i = 0; i < kDirections; ++i)
-      result[cell * kDirections + i] = rounded(between(twice[i], twice[i + neighbour], turned));
+      result[cell * kDirections + i] = rounded(between(moved[cell][i], moved[cell][i + neighbour], turned));
   }
   return result;
 }
