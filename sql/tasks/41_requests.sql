@@ -6,8 +6,8 @@ LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 DECLARE
   robot_asked bigint := _robot_id(robot);
   meant bigint[] := coalesce(_object_ids(object), '{}');
-  first_place bigint := coalesce((details ->> 'pickup')::bigint, (details #>> '{places,0}')::bigint,
-                                 (SELECT o.place_id FROM object o WHERE o.id = meant[1]), place_id);
+  load object := (SELECT o FROM object o WHERE o.id = meant[1]);
+  first_place bigint := coalesce((details ->> 'pickup')::bigint, (details #>> '{places,0}')::bigint, load.place_id, place_id);
   stored task;
 BEGIN
   PERFORM _check_argument(isfinite(due) AND isfinite(not_before), 'due and not_before must be finite times'),
@@ -18,7 +18,8 @@ BEGIN
     INSERT INTO task (kind, object, candidates, place_id, requested_robot_id, priority, key, details, due, not_before,
                       requester, first_floor_id, first_location)
     VALUES (kind, object, meant, place_id, robot_asked, coalesce(priority, 0), key, coalesce(details, '{}'), due,
-            not_before, _caller(), _floor_of(first_place), _middle_of(first_place))
+            not_before, _caller(), _floor_of(first_place),
+            coalesce(_location_in(details), _to_floor(load.place_id, load.location), _middle_of(first_place)))
     ON CONFLICT ON CONSTRAINT task_key_key DO NOTHING
     RETURNING * INTO stored;
     IF FOUND THEN RETURN stored.id; END IF;

@@ -66,5 +66,13 @@ SELECT is(name, 'Plug', 'an idle robot tops up') FROM claim_spot('west', 1);
 SELECT is(name, 'Plug', 'but gives the charger up to one in need') FROM claim_spot('east', 1);
 SELECT is_empty($$SELECT * FROM claim_spot('west', 1)$$, 'and does not take it back');
 
+SELECT add_place('Hall', 'room', 'L1', ST_MakeEnvelope(0, 0, 40, 2)), add_object('Cup', NULL, 'Hall', ST_Point(0.5, 1));
+UPDATE robot_session SET battery = NULL, recharging = false;
+SELECT report_pose('west', 'L1', ST_Point(1, 1)), report_pose('east', 'L1', ST_Point(4, 1));
+SELECT request_goto('Hall', location => ST_Point(0.5, 1));
+SELECT is(pg_temp.sent(), 'west Hall', 'at the end of a long room, the robot nearest to the location goes');
+SELECT request_fetch('Cup', 'Hall');
+SELECT is(pg_temp.sent(), 'west Hall', 'or the one nearest to the object');
+
 SELECT finish();
 ROLLBACK;
