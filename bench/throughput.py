@@ -106,7 +106,7 @@ def measure(site: str, robots: int, options: argparse.Namespace, as_ghosts: bool
                 if options.mixed:
                     flags += ["--sim-top-speed", [0.5, 0.8, 1.2, 0.8][number % 4]]
                     flags += ["--sim-stalls", "0.2,30"] if number % 10 == 0 else []
-                fleet.start(f"r{number}", *flags)
+                fleet.join(f"r{number}", *flags)
             fleet.wait_until_online()
             began, really_began = fleet.now, time.monotonic()
             while fleet.now < began + options.seconds:
@@ -124,7 +124,8 @@ def measure(site: str, robots: int, options: argparse.Namespace, as_ghosts: bool
             done = db.column("SELECT id FROM errand.task WHERE state = 'done'")
             failures = db.column("SELECT reason FROM errand.task WHERE state = 'failed'")
             robot_seconds, real_seconds = robots * (fleet.now - began), time.monotonic() - really_began
-            reports = fleet.stop()
+            mishaps = fleet.stop()
+            reports = list(map(fleet.report, fleet.running))
         if options.speed:
             judge_forecasts(db, options.speed)
         for reason in failures[:3]:
@@ -132,7 +133,7 @@ def measure(site: str, robots: int, options: argparse.Namespace, as_ghosts: bool
         useful_metres = direct_metres(db, [trips[task] for task in done])
         return Work(len(done), len(failures), useful_metres / (SPEED * robot_seconds),
                     sum(report["moving_seconds"] for report in reports) / robot_seconds,
-                    sum(report["collisions"] + report["violations"] for report in reports), real_seconds)
+                    mishaps, real_seconds)
 
 
 def plot(curves: dict[str, dict[int, tuple[int, int]]]) -> Path:

@@ -3,7 +3,7 @@ import json
 import math
 import random
 import subprocess
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -11,22 +11,22 @@ from typing import Any
 
 import numpy as np
 
+from clients import Process, SimulatedClients, spawning
 from support import Database, shared
 
 Spot = tuple[float, float]
 STATIONS = 40
 
 
-class Fleet:
+class Fleet(SimulatedClients):
     """The clock is read through one more simulator, whose robot only stands and is in nobody's way."""
 
-    def __init__(self, db: Database, folder: Path) -> None:
-        self.db, self.folder = db, folder
-        self.clients: dict[str, subprocess.Popen[str]] = {}
+    def __init__(self, db: Database, spawn: Callable[..., Process], folder: Path) -> None:
+        super().__init__(db, spawn, folder)
         db.execute("""SELECT errand.add_robot('clock', errand.place_path(floor_id), location)
                       FROM errand.robot_pose ORDER BY robot_id LIMIT 1""")
-        self.clock = subprocess.Popen(["errand-simulator", "--name", "clock", "--sim-ghost"], env=db.env, text=True,
-                                      stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
+        self.clock = spawn("errand-simulator", "--name", "clock", "--sim-ghost", env=db.env, text=True,
+                           stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
         self.now = self.ask_clock(op="hello", protocol=1).get("clock", 0.0)
 
     def ask_clock(self, **request: object) -> Any:
@@ -39,47 +39,28 @@ class Fleet:
         while reply["status"] == "working":
             reply = self.ask_clock(op="wait")
         self.now = reply["clock"]
-        ended = {name: self.log(name)[-500:] for name, client in self.clients.items() if client.poll() is not None}
+        ended = {name: self.log(name)[-500:] for name, client in self.running.items() if client.poll() is not None}
         assert not ended, ended
 
-    def start(self, name: str, *flags: object) -> None:
-        with open(self.folder / f"{name}.log", "a") as log:
-            self.clients[name] = subprocess.Popen(
-                ["errand-robot", "--name", name, "--sim", "--seed", str(len(self.clients) + 1),
-                 "--sim-report", str(self.folder / f"{name}.json"), *map(str, flags)],
-                env=self.db.env, stdout=log, stderr=subprocess.STDOUT, text=True)
+    def join(self, name: str, *flags: object) -> None:
+        self.start(name, "--seed", len(self.running) + 1, *flags)
         # A hundred at once would time out while logging in.
-        if len(self.clients) % 10 == 0:
+        if len(self.running) % 10 == 0:
             self.wait_until_online()
 
     def wait_until_online(self) -> None:
-        online = "SELECT count(*) FROM errand.robot_status WHERE state IN ('idle', 'busy')"
-        while self.db.value(online) < len(self.clients):
+        while not self.are_online():
             self.let_pass(1)
 
-    def log(self, name: str) -> str:
-        return (self.folder / f"{name}.log").read_text()
-
-    def stop(self) -> list[Any]:
-        """Ends the clients, and returns their simulators' reports."""
-        for client in self.clients.values():
-            client.terminate()
+    def tell_to_stop(self) -> None:
+        super().tell_to_stop()
         self.clock.kill()
-        for name, client in self.clients.items():
-            assert client.wait(120) == 0, self.log(name)
-        return [json.loads((self.folder / f"{name}.json").read_text()) for name in self.clients]
 
 
 @contextmanager
 def running_fleet(db: Database, folder: Path | None = None) -> Iterator[Fleet]:
-    with TemporaryDirectory() as scratch:
-        fleet = Fleet(db, folder or Path(scratch))
-        try:
-            yield fleet
-        finally:
-            for process in [*fleet.clients.values(), fleet.clock]:
-                process.kill()
-                process.wait()
+    with TemporaryDirectory() as scratch, spawning() as spawn:
+        yield Fleet(db, spawn, folder or Path(scratch))
 
 
 def open_spots(db: Database, rng: random.Random, count: int, start: Spot | None = None, clear: float = 1,

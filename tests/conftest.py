@@ -1,10 +1,10 @@
 """Fixtures. scripts/test.sh provides the server and its errand_template database."""
 import os
-import subprocess
 import uuid
 
 import pytest
 
+from clients import spawning
 from robots import Clients
 from support import Database
 
@@ -38,16 +38,8 @@ def db(make_db):
 @pytest.fixture
 def spawn():
     """Starts background processes that are killed after the test."""
-    started = []
-
-    def start(*command, **options):
-        started.append(subprocess.Popen([str(word) for word in command], **options))
-        return started[-1]
-
-    yield start
-    for process in started:
-        process.kill()
-        process.wait()
+    with spawning() as start:
+        yield start
 
 
 @pytest.fixture

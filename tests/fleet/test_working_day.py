@@ -55,8 +55,8 @@ def test_a_working_day(tmp_path):
         to_ask, deadlines, ended_at, comes_at, restarts = request_times(rng), {}, {}, {}, [HOURS * 3600 / 2]
         with running_fleet(db, tmp_path) as fleet:
             for number in range(ROBOTS):
-                fleet.start(f"r{number}", "--speed", SPEED, "--sim-range", RANGE, "--sim-battery", rng.uniform(0.35, 1),
-                            "--sim-dead-charger", "charger r10", "--sim-unseen-robots")
+                fleet.join(f"r{number}", "--speed", SPEED, "--sim-range", RANGE, "--sim-battery", rng.uniform(0.35, 1),
+                           "--sim-dead-charger", "charger r10", "--sim-unseen-robots")
             while to_ask or len(ended_at) < len(deadlines):
                 assert fleet.now < (HOURS + 3) * 3600, db.rows("TABLE errand.robot_status")
                 fleet.let_pass(10)
@@ -76,7 +76,8 @@ def test_a_working_day(tmp_path):
                     elif since and fleet.now >= comes_at.setdefault((task, since), fleet.now + reaction_seconds(rng)):
                         db.execute("""SELECT errand.confirm_task(id) FROM (SELECT id FROM errand.task WHERE id = %s
                                       AND state = 'running' AND stage LIKE 'awaiting%%' FOR UPDATE) waiting""", task)
-            reports = fleet.stop()
+            mishaps = fleet.stop()
+            reports = list(map(fleet.report, fleet.running))
 
         done = db.column("SELECT id FROM errand.task WHERE state = 'done'")
         in_time = sum(ended_at[task] <= deadlines[task] for task in done)
@@ -84,7 +85,7 @@ def test_a_working_day(tmp_path):
         print(f"\n{HOURS:g} hours, {len(deadlines)} tasks: {len(done)} done, {in_time} of them in time; "
               f"lowest battery {lowest:.2f}; {sum(report['distance'] for report in reports) / 1000:.0f} km")
         assert db.rows("SELECT id, reason FROM errand.task WHERE state <> 'done' AND reason NOT LIKE 'nobody %'") == []
-        assert lowest > 0 and sum(report["collisions"] + report["violations"] for report in reports) == 0
+        assert lowest > 0 and mishaps == 0
         assert db.column("""SELECT task FROM errand.task_history GROUP BY task
                             HAVING count(*) FILTER (WHERE event IN ('done', 'failed', 'cancelled')) <> 1
                                 OR count(*) FILTER (WHERE event IN ('loaded', 'picked'))

@@ -1,13 +1,12 @@
 """What the tests of errand-robot share: small buildings, real maps with furniture, and running clients."""
-import json
 import math
 import os
 import random
-import subprocess
 import time
 
 import numpy
 
+from clients import SimulatedClients
 from fleet_runs import open_spots
 from support import shared
 
@@ -146,20 +145,7 @@ def wait_for_all_tasks(db, stall_seconds=120):
             "SELECT robot, state, task, ST_AsText(location, 2), waits_for FROM errand.robot_status")
 
 
-class Clients:
-    """Runs errand-robot with the simulator, and keeps each robot's log and report."""
-
-    def __init__(self, db, spawn, folder):
-        self.db, self.spawn, self.folder = db, spawn, folder
-        self.running = {}
-
-    def start(self, name, *flags):
-        with open(self.folder / f"{name}.log", "a") as log:
-            self.running[name] = self.spawn(
-                "errand-robot", "--name", name, "--sim", "--sim-report", self.folder / f"{name}.json", *flags,
-                env=self.db.env, stdout=log, stderr=subprocess.STDOUT)
-        return self.running[name]
-
+class Clients(SimulatedClients):
     def run(self, name, *flags):
         """Runs until idle, and returns the simulator's report."""
         assert self.start(name, "--until-idle", *flags).wait(600) == 0, self.log(name)
@@ -172,19 +158,4 @@ class Clients:
         wait_until(lambda: self.db.value("SELECT count(*) FROM errand.reservation") == len(self.running))
 
     def wait_until_online(self):
-        wait_until(lambda: set(self.running) <= set(
-            self.db.column("SELECT robot FROM errand.robot_status WHERE state IN ('idle', 'busy')")))
-
-    def stop(self):
-        """Stops them all, and returns the number of collisions and violations."""
-        for process in self.running.values():
-            process.terminate()
-        for name, process in self.running.items():
-            assert process.wait(60) == 0, self.log(name)
-        return sum(self.report(name)["collisions"] + self.report(name)["violations"] for name in self.running)
-
-    def log(self, name):
-        return (self.folder / f"{name}.log").read_text()
-
-    def report(self, name):
-        return json.loads((self.folder / f"{name}.json").read_text())
+        wait_until(self.are_online)
