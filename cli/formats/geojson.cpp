@@ -31,6 +31,11 @@ std::string polygon_wkt(const Node& rings) {
   return parts_wkt(rings, ring_wkt);
 }
 
+const Node* property_of(const Node& feature, std::string_view key) {
+  const Node* properties = feature.find("properties");
+  return properties == nullptr ? nullptr : properties->find(key);
+}
+
 std::string text_property(const Node& feature, std::initializer_list<std::string_view> keys) {
   for (const std::string_view key : keys) {
     const Node* value = property_of(feature, key);
@@ -65,11 +70,6 @@ std::span<const Node> features_of(const Node& document) {
 std::string geometry_type(const Node& feature) {
   const Node* geometry = feature.find("geometry");
   return geometry == nullptr ? "" : ascii_lower(trim((*geometry)["type"].text()));
-}
-
-const Node* property_of(const Node& feature, std::string_view key) {
-  const Node* properties = feature.find("properties");
-  return properties == nullptr ? nullptr : properties->find(key);
 }
 
 Point read_position(const Node& coordinates) {

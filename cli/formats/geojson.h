@@ -14,8 +14,6 @@ namespace errand::cli {
 std::span<const Node> features_of(const Node& document);
 // In lower case, such as "polygon". Empty for a feature without a geometry.
 std::string geometry_type(const Node& feature);
-// A feature's property, or nullptr.
-const Node* property_of(const Node& feature, std::string_view key);
 Point read_position(const Node& coordinates);
 
 struct RoomOutline {

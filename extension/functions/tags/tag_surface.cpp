@@ -14,6 +14,17 @@
 #include "pg/cache.h"
 
 namespace errand::functions {
+namespace {
+
+std::shared_ptr<const world::FloorLayout> layout_around(world::Id surface) {
+  const std::vector<world::Place> lineage = lineage_of(surface);
+  const world::Place* floor = floor_in(lineage);
+  if (floor == nullptr)
+    throw Error(Fault::wrong_state, fmt::format("\"{}\" is on no floor", path_of(surface)));
+  return floor_layout(floor->id);
+}
+
+}  // namespace
 
 uint32_t TagSurface::index_of(world::Id tag) const {
   const auto found = std::ranges::lower_bound(ids, tag);
@@ -34,14 +45,6 @@ StoredTag tag_named(const std::string& uid) {
 
 std::optional<world::Id> surface_under(const world::Robot& robot) {
   return robot.surface ? robot.surface : robot.floor;
-}
-
-std::shared_ptr<const world::FloorLayout> layout_around(world::Id surface) {
-  const std::vector<world::Place> lineage = lineage_of(surface);
-  const world::Place* floor = floor_in(lineage);
-  if (floor == nullptr)
-    throw Error(Fault::wrong_state, fmt::format("\"{}\" is on no floor", path_of(surface)));
-  return floor_layout(floor->id);
 }
 
 std::shared_ptr<const TagSurface> tag_surface(world::Id surface) {

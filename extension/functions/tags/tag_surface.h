@@ -29,8 +29,6 @@ struct StoredTag {
 StoredTag tag_named(const std::string& uid);
 // The furniture that the robot works on, or else its floor.
 std::optional<world::Id> surface_under(const world::Robot& robot);
-// Throws if the surface is on no floor.
-std::shared_ptr<const world::FloorLayout> layout_around(world::Id surface);
 
 std::shared_ptr<const TagSurface> tag_surface(world::Id surface);
 // Whether a robot has tags under it and no grid to go by.

@@ -108,6 +108,13 @@ struct FloorNames {
   size_t bytes() const { return ids.size() * (sizeof(*ids.begin()) + 64); }
 };
 
+Id id_of_robot(const std::string& name) {
+  static pg::Lookup by_name("id", "robot", "robot_name_key", "name = $1");
+  const pg::Rows rows = by_name.read({name});
+  if (rows.empty()) throw unknown_robot(name);
+  return rows[0][0].integer();
+}
+
 }  // namespace
 
 Id place_named(const std::string& name, const std::vector<Kind>& kinds) {
@@ -143,13 +150,6 @@ std::string path_of(Id place) {
 Error unknown_robot(const std::string& name) {
   static pg::Query around(ERRAND_NAMES_AROUND("robot", ""));
   return unknown_name("robot", name, name, around.read({name}));
-}
-
-Id id_of_robot(const std::string& name) {
-  static pg::Lookup by_name("id", "robot", "robot_name_key", "name = $1");
-  const pg::Rows rows = by_name.read({name});
-  if (rows.empty()) throw unknown_robot(name);
-  return rows[0][0].integer();
 }
 
 world::Robot robot_named(const std::string& name) {

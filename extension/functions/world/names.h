@@ -16,7 +16,6 @@ world::Id floor_named(const std::string& name);
 std::string path_of(world::Id place);
 
 Error unknown_robot(const std::string& name);
-world::Id id_of_robot(const std::string& name);
 world::Robot robot_named(const std::string& name);
 world::Robot robot_with_id(world::Id id);
 
