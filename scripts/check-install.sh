@@ -16,7 +16,7 @@ fi
 make_tree
 cp -r tests/install "$tree/checks"
 if [ "$check" = upgrade ]; then
-  commit=$(find tests/release -name commit | sort -V | tail -1 | xargs cat)
+  commit=$(find tests/release -name commit -not -path "*/$(<control/version)/*" | sort -V | tail -1 | xargs cat)
   released=$build/released-$commit
   if [ ! -d "$released" ]; then git archive --prefix="${released##*/}/" "$commit" | tar -x -C "$build"; fi
   env -u MAKEFLAGS make -C "$released" deb
