@@ -24,6 +24,8 @@ BACKENDS = 6
 CONNECTIONS = 100
 SECONDS_ALONE = 3
 SECONDS_MIXED = 12
+# Long enough that one stall of the disk does not decide the p99.
+SECONDS_PACED = 40
 PACED_FLEETS = [1000, 1500, ROBOTS]
 # Untimed ways on each floor in each backend, which makes its roadmap as searches reach it.
 WARM_UP_WAYS = 12
@@ -156,7 +158,7 @@ def measure_mix(db: Database, pool: str) -> None:
     figure("robots that would saturate this machine", f"{ROBOTS * run.count / FLEET_RATE / run.seconds:,.0f}")
 
     for robots in PACED_FLEETS:
-        paced = drive(db, pool, MIX, SECONDS_MIXED, CONNECTIONS, "--rate", FLEET_RATE * robots // ROBOTS)
+        paced = drive(db, pool, MIX, SECONDS_PACED, CONNECTIONS, "--rate", FLEET_RATE * robots // ROBOTS)
         figure(f"at the pace of {robots:,} robots, on {CONNECTIONS} connections", str(paced),
                bool(np.percentile(np.concatenate(paced.latencies), 99) < 0.02))
         figure("  server cores; WAL",
