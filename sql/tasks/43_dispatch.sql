@@ -43,9 +43,8 @@ END $$;
 COMMENT ON FUNCTION _queue IS
   'The tasks that these robots could begin, in the order of their turn. A run of tasks that can all wait shares a number in pool.';
 
--- Planning anew for each list of robots would cost more than the queries.
 CREATE OR REPLACE FUNCTION _dispatch() RETURNS void
-LANGUAGE plpgsql SET search_path FROM CURRENT SET plan_cache_mode = force_generic_plan AS $$
+LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 DECLARE
   started CONSTANT timestamptz := clock_timestamp();
   revision text;
