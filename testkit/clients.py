@@ -12,6 +12,8 @@ Process = subprocess.Popen[Any]
 
 
 class SimulatedClients:
+    seconds_to_stop = 60
+
     def __init__(self, db: Database, spawn: Callable[..., Process], folder: Path) -> None:
         self.db, self.spawn, self.folder = db, spawn, folder
         self.running: dict[str, Process] = {}
@@ -31,7 +33,7 @@ class SimulatedClients:
         """Stops them all, and returns the number of collisions and violations."""
         self.tell_to_stop()
         for name, process in self.running.items():
-            assert process.wait(120) == 0, self.log(name)
+            assert process.wait(self.seconds_to_stop) == 0, self.log(name)
         return sum(self.report(name)["collisions"] + self.report(name)["violations"] for name in self.running)
 
     def tell_to_stop(self) -> None:

@@ -21,6 +21,9 @@ STATIONS = 40
 class Fleet(SimulatedClients):
     """The clock is read through one more simulator, whose robot only stands and is in nobody's way."""
 
+    # A hundred may be stopping at once.
+    seconds_to_stop = 120
+
     def __init__(self, db: Database, spawn: Callable[..., Process], folder: Path) -> None:
         super().__init__(db, spawn, folder)
         db.execute("""SELECT errand.add_robot('clock', errand.place_path(floor_id), location)
